@@ -1,0 +1,1 @@
+"""Collects each fleet's events into interval windows."""

@@ -1,0 +1,1 @@
+"""Turns what outsiders send into valid events, or says why not."""

@@ -1,0 +1,1 @@
+"""Kafka, Redis and the four services on one machine."""

@@ -1,0 +1,1 @@
+"""Answers each window with a plan."""

@@ -1,0 +1,1 @@
+"""Publishes assignments, and serves plans, order status and the map."""

@@ -1,0 +1,93 @@
+"""A routing problem as its caller states it.
+
+Places are numbered: the orders first, then the depot, then wherever vehicles under way start.
+Any units will do, as long as each kind of quantity keeps to one.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from math import inf
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rounding = Literal["none", "nearest", "dimacs"]
+
+DEPOT = -1
+ANY_VEHICLE = -1
+
+# A vehicle's orders in sequence, with DEPOT before each trip that it has yet to load.
+# Orders before the first DEPOT belong to the trip under way. The last return is implied.
+Tour = list[int]
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Places as points, with straight travel between them."""
+
+    points: NDArray[np.float64]  # x and y; or x, y and z on a sphere around the origin
+    detour_factor: float = 1.0
+    time_per_distance: float = 1.0
+    rounding: Rounding = "none"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Travel from each place (row) to each place (column). Every cell is finite."""
+
+    distance: NDArray[np.float64]
+    duration: NDArray[np.float64]
+
+
+class Loading(IntEnum):
+    """Which trips can carry an order."""
+
+    ANY_TRIP = 0  # bulk goods and pickups
+    AT_DEPOT = 1  # a parcel that is yet to be loaded
+    ABOARD = 2  # a parcel on the trip under way of `Order.vehicle`
+
+
+class Order(NamedTuple):
+    """Amounts have one entry per capacity dimension; an empty tuple is all zeros."""
+
+    delivery: tuple[float, ...] = ()
+    pickup: tuple[float, ...] = ()
+    service: float = 0.0
+    windows: tuple[tuple[float, float], ...] = ()  # service starts within one; none is any time
+    release: float = -inf  # its trip leaves the depot no earlier
+    priority: int = 0
+    skills: frozenset[str] = frozenset()
+    vehicle: int = ANY_VEHICLE
+    loading: Loading = Loading.ANY_TRIP
+    announced_vehicle: int = ANY_VEHICLE  # any other vehicle costs `Problem.move_price`
+
+
+class UnderWay(NamedTuple):
+    """The paper's fictitious depot: where a trip that has left goes on from."""
+
+    place: int
+    load: tuple[float, ...]  # everything aboard
+    stock: tuple[float, ...]  # the part of it that can be delivered
+
+
+class Vehicle(NamedTuple):
+    capacity: tuple[float, ...] = ()
+    ready: float = 0.0  # when it can set off: loaded at the depot, or from `under_way.place`
+    shift_end: float = inf
+    max_overtime: float = 0.0
+    max_trips: int | None = None  # further trips, not counting one under way
+    skills: frozenset[str] = frozenset()
+    under_way: UnderWay | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Serve the most orders, by priority; then the least maximum overtime; then least distance."""
+
+    space: Coordinates | Matrix
+    orders: Sequence[Order]
+    vehicles: Sequence[Vehicle]
+    reload: float = 0.0
+    move_price: float = 0.0

@@ -1,0 +1,1 @@
+"""Fleets, vehicles, orders and plans: the schema's defaults and rules."""

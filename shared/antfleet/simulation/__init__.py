@@ -1,0 +1,1 @@
+"""Days lived through window by window."""
