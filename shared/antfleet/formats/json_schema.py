@@ -1,0 +1,105 @@
+"""JSON Schemas of the messages, as `json_codec` reads and writes them, for OpenAPI."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor_pb2 import FileDescriptorSet
+
+from antfleet.formats.json_codec import DURATION, TIMESTAMP, map_value
+from antfleet.formats.json_values import enum_words
+
+Schema = dict[str, Any]
+
+_SCALARS: dict[int, Schema] = {
+    FieldDescriptor.TYPE_STRING: {"type": "string"},
+    FieldDescriptor.TYPE_DOUBLE: {"type": "number"},
+    FieldDescriptor.TYPE_BOOL: {"type": "boolean"},
+    FieldDescriptor.TYPE_UINT32: {"type": "integer", "minimum": 0},
+    FieldDescriptor.TYPE_INT64: {"type": "integer", "minimum": 0},
+}
+_WELL_KNOWN: dict[str, Schema] = {
+    TIMESTAMP: {"type": "string", "format": "date-time"},
+    DURATION: {"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)?s$", "examples": ["300s"]},
+}
+# Proto3 cannot mark a field as required; `model.validation` is what enforces these.
+REQUIRED = {
+    "Fleet": ["depot"],
+    "Vehicle": ["id"],
+    "Shift": ["start", "end"],
+    "Order": ["id", "location"],
+    "Position": ["vehicle_id", "location"],
+    "Report": ["vehicle_id", "kind"],
+    "StatusChange": ["status"],
+    "Tick": ["time"],
+}
+
+
+def reference(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def schemas(roots: Iterable[Descriptor]) -> dict[str, Schema]:
+    """The schemas of `roots` and of every message inside them, by name."""
+    found: dict[str, Schema] = {}
+    waiting = list(roots)
+    while waiting:
+        message = waiting.pop()
+        if message.name in found or message.full_name in _WELL_KNOWN:
+            continue
+        found[message.name] = {
+            "type": "object",
+            "description": _comments()[message.full_name],
+            "properties": {field.name: _field_schema(field) for field in message.fields},
+            "required": REQUIRED.get(message.name, []),
+            "additionalProperties": False,
+        }
+        inner = ((map_value(field) or field).message_type for field in message.fields)
+        waiting.extend(filter(None, inner))
+    return dict(sorted(found.items()))
+
+
+def _field_schema(field: FieldDescriptor) -> Schema:
+    if value_field := map_value(field):
+        schema = {"type": "object", "additionalProperties": _value_schema(value_field)}
+    elif field.is_repeated:
+        schema = {"type": "array", "items": _value_schema(field)}
+    else:
+        schema = _value_schema(field)
+    comment = _comments().get(field.full_name)
+    return schema | {"description": comment} if comment else schema
+
+
+def _value_schema(field: FieldDescriptor) -> Schema:
+    if enum := field.enum_type:
+        words, comments = enum_words(enum), _comments()
+        meanings = [
+            f"- `{word}` {comments.get(f'{enum.full_name}.{enum.values_by_number[n].name}', '')}"
+            for n, word in words.items()
+        ]
+        description = "\n".join([comments[enum.full_name], *meanings])
+        return {"type": "string", "enum": list(words.values()), "description": description}
+    if field.message_type is None:
+        return _SCALARS[field.type]
+    return _WELL_KNOWN.get(field.message_type.full_name) or reference(field.message_type.name)
+
+
+@cache
+def _comments() -> dict[str, str]:
+    """The comments of proto/ by full name. Generated classes drop them; `make proto` keeps them."""
+    compiled = FileDescriptorSet.FromString((files("antfleet.v1") / "schema.binpb").read_bytes())
+    comments = {}
+    for file in compiled.file:
+        for location in file.source_code_info.location:
+            if not location.leading_comments:
+                continue
+            # A path is a walk from the file: a field's number, an index in that list, and so on.
+            node: Any = file
+            names = [file.package]
+            for number, index in zip(location.path[::2], location.path[1::2], strict=False):
+                node = getattr(node, node.DESCRIPTOR.fields_by_number[number].name)[index]
+                names.append(node.name)
+            comments[".".join(names)] = " ".join(location.leading_comments.split())
+    return comments

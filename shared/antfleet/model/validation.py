@@ -1,0 +1,179 @@
+"""What makes each message valid, whichever way it arrived. Every check raises InvalidError."""
+
+import re
+from functools import cache
+from zoneinfo import available_timezones
+
+from antfleet.model import limits
+from antfleet.model.local_time import parse_local_time
+from antfleet.model.values import (
+    DAY_SECONDS,
+    check_amounts,
+    check_between,
+    check_count,
+    check_duration,
+    check_location,
+    check_name,
+    check_skills,
+    check_time,
+)
+from antfleet.model.values import InvalidError as InvalidError
+from antfleet.v1.event_pb2 import (
+    REPORT_KIND_FAILED,
+    Cancellation,
+    Position,
+    Report,
+    StatusChange,
+    Tick,
+)
+from antfleet.v1.fleet_pb2 import Fleet, Search, Vehicle
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order, TimeWindow
+
+# Fleet ids become parts of Kafka and Redis keys, so they hold no separator or wildcard.
+_FLEET_ID = re.compile(rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,{limits.MAX_FLEET_ID_LENGTH - 1}}}")
+_timezones = cache(available_timezones)
+
+
+def check_fleet_id(fleet_id: str, field: str = "fleet_id") -> None:
+    if not _FLEET_ID.fullmatch(fleet_id):
+        raise InvalidError(
+            field,
+            f"must be 1 to {limits.MAX_FLEET_ID_LENGTH} ASCII letters, digits, '.', '_' or '-', "
+            "starting with a letter or digit",
+        )
+
+
+def check_order(order: Order) -> None:
+    check_name("id", order.id)
+    check_location("location", order.location)
+    check_amounts("delivery", order.delivery)
+    check_amounts("pickup", order.pickup)
+    check_between("priority", order.priority, 0, limits.MAX_PRIORITY)
+    check_skills(order.skills)
+    if order.HasField("service"):
+        check_duration("service", order.service, DAY_SECONDS)
+    if order.HasField("ready"):
+        check_time("ready", order.ready)
+    if order.vehicle_id:
+        check_name("vehicle_id", order.vehicle_id)
+    check_count("time_windows", order.time_windows, limits.MAX_TIME_WINDOWS)
+    for index, window in enumerate(order.time_windows):
+        _check_time_window(f"time_windows[{index}]", window)
+
+
+def _check_time_window(field: str, window: TimeWindow) -> None:
+    start, end = window.start, window.end
+    check_time(f"{field}.start", start)
+    check_time(f"{field}.end", end)
+    if window.HasField("end") and (end.seconds, end.nanos) < (start.seconds, start.nanos):
+        raise InvalidError(f"{field}.end", "is before the window's start")
+
+
+def check_position(position: Position) -> None:
+    check_name("vehicle_id", position.vehicle_id)
+    check_location("location", position.location)
+    check_time("time", position.time)
+    check_between("speed_kmh", position.speed_kmh, 0, 10_000)
+
+
+def check_report(report: Report) -> None:
+    check_name("vehicle_id", report.vehicle_id)
+    if not report.kind:
+        raise InvalidError("kind", "is required: departed, done or failed")
+    if report.order_id or report.kind == REPORT_KIND_FAILED:
+        check_name("order_id", report.order_id)
+    check_time("time", report.time)
+
+
+def check_cancellation(cancellation: Cancellation) -> None:
+    check_name("order_id", cancellation.order_id)
+
+
+def check_status_change(change: StatusChange) -> None:
+    check_name("vehicle_id", change.vehicle_id)
+    if not change.status:
+        raise InvalidError("status", "is required: available, off_duty or broken_down")
+
+
+def check_tick(tick: Tick) -> None:
+    if not tick.HasField("time"):
+        raise InvalidError("time", "is required")
+    check_time("time", tick.time)
+
+
+def check_vehicle(vehicle: Vehicle) -> None:
+    check_name("id", vehicle.id)
+    check_amounts("capacity", vehicle.capacity)
+    check_duration("max_overtime", vehicle.max_overtime, DAY_SECONDS)
+    check_skills(vehicle.skills)
+    if vehicle.HasField("shift"):
+        _check_local_time("shift.start", vehicle.shift.start)
+        _check_local_time("shift.end", vehicle.shift.end)
+    if vehicle.HasField("max_trips"):
+        check_between("max_trips", vehicle.max_trips, 1, limits.MAX_OPEN_ORDERS)
+    if vehicle.tracker_id:
+        check_name("tracker_id", vehicle.tracker_id)
+
+
+def check_fleet(fleet: Fleet) -> None:
+    check_fleet_id(fleet.id, "id")
+    check_location("depot", fleet.depot)
+    if fleet.timezone and fleet.timezone not in _timezones():
+        raise InvalidError("timezone", 'must be an IANA time zone, such as "Europe/Amsterdam"')
+    if fleet.cutoff:
+        _check_local_time("cutoff", fleet.cutoff)
+    if fleet.HasField("interval"):
+        check_duration("interval", fleet.interval, DAY_SECONDS, limits.MIN_INTERVAL_SECONDS)
+    check_duration("reload", fleet.reload, DAY_SECONDS)
+    check_duration("safety_margin", fleet.safety_margin, DAY_SECONDS)
+    check_duration("silent_after", fleet.silent_after, DAY_SECONDS)
+    check_duration("keep_finished", fleet.keep_finished, 31 * DAY_SECONDS)
+    if fleet.HasField("speed_kmh"):
+        check_between("speed_kmh", fleet.speed_kmh, 0.001, 1_000_000)
+    if fleet.HasField("detour_factor"):
+        check_between("detour_factor", fleet.detour_factor, 1, 10)
+    if fleet.HasField("service_radius_km"):
+        check_between("service_radius_km", fleet.service_radius_km, 0.001, 1_000_000)
+    check_between("move_price_meters", fleet.move_price_meters, 0, limits.MAX_PLANE_METERS)
+    check_between("geofence_meters", fleet.geofence_meters, 0, 10_000)
+    _check_search(fleet.search)
+    _check_vehicles(fleet)
+
+
+def _check_search(search: Search) -> None:
+    if search.HasField("time"):
+        check_duration("search.time", search.time, limits.MAX_SEARCH_SECONDS, 0.001)
+        if search.HasField("iterations"):
+            raise InvalidError("search.iterations", "cannot be given together with search.time")
+    check_between("search.iterations", search.iterations, 0, limits.MAX_SEARCH_ITERATIONS)
+    if search.HasField("threads"):
+        check_between("search.threads", search.threads, 1, limits.MAX_SEARCH_THREADS)
+
+
+def _check_vehicles(fleet: Fleet) -> None:
+    check_count("vehicles", fleet.vehicles, limits.MAX_VEHICLES)
+    # A position names its vehicle by id or by tracker, so the two share one set of names.
+    owners: dict[str, int] = {}
+    for index, vehicle in enumerate(fleet.vehicles):
+        try:
+            check_vehicle(vehicle)
+            for field, name in (("id", vehicle.id), ("tracker_id", vehicle.tracker_id)):
+                if name and owners.setdefault(name, index) != index:
+                    raise InvalidError(field, f"is already used by vehicles[{owners[name]}]")
+        except InvalidError as error:
+            raise error.within(f"vehicles[{index}]") from None
+
+
+def _check_local_time(field: str, text: str) -> None:
+    try:
+        parse_local_time(text)
+    except ValueError:
+        raise InvalidError(field, 'must be a local time, such as "08:00"') from None
+
+
+def check_location_kind(location: Location, depot: Location) -> None:
+    """A fleet's places are all on the globe or all on a plane."""
+    if location.HasField("lat") != depot.HasField("lat"):
+        kind = "lat and lon" if depot.HasField("lat") else "x and y"
+        raise InvalidError("location", f"must have {kind}, as the fleet's depot has")

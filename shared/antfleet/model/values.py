@@ -1,0 +1,100 @@
+"""Checks of single values, from which `validation` builds the rules of each message."""
+
+import re
+from collections.abc import Mapping, Sequence, Sized
+
+from google.protobuf.duration_pb2 import Duration
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from antfleet.model import limits
+from antfleet.v1.location_pb2 import Location
+
+DAY_SECONDS = 86_400
+_YEAR_2200_SECONDS = 7_258_118_400
+_NANOS = 10**9
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+class InvalidError(ValueError):
+    """Input that breaks a rule. `field` is a path such as "location.lat", or empty."""
+
+    def __init__(self, field: str, reason: str) -> None:
+        super().__init__(field, reason)
+        self.field = field
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.reason}" if self.field else self.reason
+
+    def within(self, parent: str) -> "InvalidError":
+        """The same error, seen from the message that holds this one at `parent`."""
+        dot = "." if self.field and not self.field.startswith("[") else ""
+        return InvalidError(f"{parent}{dot}{self.field}", self.reason)
+
+
+def check_name(field: str, name: str) -> None:
+    """An id, a skill or a dimension: any short line of text."""
+    if not name or name.isspace():
+        raise InvalidError(field, "is required")
+    if len(name) > limits.MAX_ID_LENGTH:
+        raise InvalidError(field, f"is longer than {limits.MAX_ID_LENGTH} characters")
+    if not name.isprintable() and _CONTROL_CHARACTER.search(name):
+        raise InvalidError(field, "must not hold control characters")
+
+
+def check_between(field: str, number: float, low: float, high: float) -> None:
+    if not low <= number <= high:  # NaN fails too
+        raise InvalidError(field, f"must be from {low:,} to {high:,}, not {number:.10g}")
+
+
+def check_count(field: str, items: Sized, most: int) -> None:
+    if len(items) > most:
+        raise InvalidError(field, f"has {len(items):,} entries, and the limit is {most:,}")
+
+
+def check_duration(field: str, duration: Duration, high: float, low: float = 0) -> None:
+    seconds = duration.seconds + duration.nanos / _NANOS
+    if not (low <= seconds <= high and 0 <= duration.nanos < _NANOS):
+        raise InvalidError(field, f"must be from {low}s to {high}s, not {seconds:.10g}s")
+
+
+def check_time(field: str, time: Timestamp) -> None:
+    if not (0 <= time.seconds < _YEAR_2200_SECONDS and 0 <= time.nanos < _NANOS):
+        raise InvalidError(field, "must lie in the years 1970 to 2199")
+
+
+def check_amounts(field: str, amounts: Mapping[str, float]) -> None:
+    check_count(field, amounts, limits.MAX_DIMENSIONS)
+    for dimension in amounts:
+        try:
+            check_name(field, dimension)
+        except InvalidError as error:
+            raise InvalidError(field, f"the name of a dimension {error.reason}") from None
+        check_between(f"{field}.{dimension}", amounts[dimension], 0, limits.MAX_AMOUNT)
+
+
+def check_skills(skills: Sequence[str]) -> None:
+    check_count("skills", skills, limits.MAX_SKILLS)
+    for index, skill in enumerate(skills):
+        check_name(f"skills[{index}]", skill)
+
+
+def check_location(field: str, location: Location) -> None:
+    has = location.HasField
+    on_earth, on_plane = has("lat") or has("lon"), has("x") or has("y")
+    if on_earth and on_plane:
+        raise InvalidError(field, "must have either lat and lon, or x and y, not both")
+    if on_earth:
+        _check_coordinate(f"{field}.lat", has("lat"), location.lat, 90)
+        _check_coordinate(f"{field}.lon", has("lon"), location.lon, 180)
+    elif on_plane:
+        _check_coordinate(f"{field}.x", has("x"), location.x, limits.MAX_PLANE_METERS)
+        _check_coordinate(f"{field}.y", has("y"), location.y, limits.MAX_PLANE_METERS)
+    else:
+        raise InvalidError(field, "is required, with lat and lon, or x and y")
+
+
+def _check_coordinate(field: str, is_given: bool, value: float, bound: int) -> None:
+    if not is_given:
+        raise InvalidError(field, "is required")
+    check_between(field, value, -bound, bound)
