@@ -1,1 +1,1 @@
-"""Kafka, Redis and the four services on one machine."""
+"""The whole system on one machine: embedded Kafka and Valkey, and the services beside them."""

@@ -1,0 +1,3 @@
+from antfleet_services.cli.main import main
+
+main()

@@ -1,0 +1,19 @@
+"""What the commands that start a system share: progress messages and a clean way out."""
+
+import signal
+import sys
+from contextlib import suppress
+
+
+def say(message: str) -> None:
+    """Standard output is left to results. A closed terminal must not stop a running system."""
+    with suppress(OSError):
+        print(message, file=sys.stderr, flush=True)
+
+
+def interrupt_on_termination() -> None:
+    """Have SIGTERM and a hang-up unwind the program as Ctrl-C does."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # As it is under nohup.
+        signal.signal(signal.SIGHUP, signal.default_int_handler)

@@ -1,0 +1,39 @@
+"""Loopback ports for the processes of a local system."""
+
+import random
+import socket
+
+from antfleet_services.local.errors import LocalError
+
+LOOPBACK = "127.0.0.1"
+USUAL_PORTS = {"kafka": 9092, "redis": 6379, "ingest": 8080, "publisher": 8081}
+METRICS_PORTS = {"ingest": 9101, "aggregator": 9102, "optimizer": 9103, "publisher": 9104}
+
+# Below the range of outgoing connections, so none takes a server's port while it restarts.
+_QUIET_PORTS = range(15_000, 32_000)
+_handed_out: set[int] = set()
+
+
+def free_port() -> int:
+    """A port that nothing listens on, and that this process has not been given before."""
+    for port in random.SystemRandom().sample(_QUIET_PORTS, 200):
+        if port not in _handed_out and _is_free(port):
+            _handed_out.add(port)
+            return port
+    raise LocalError("found no free port on loopback")
+
+
+def require_free(port: int, user: str) -> int:
+    if not _is_free(port):
+        raise LocalError(f"port {port}, for {user}, is in use: free it, or pass --free-ports")
+    return port
+
+
+def _is_free(port: int) -> bool:
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((LOOPBACK, port))
+        except OSError:
+            return False
+    return True
