@@ -32,6 +32,10 @@ class Coordinates:
     time_per_distance: float = 1.0
     rounding: Rounding = "none"
 
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -39,6 +43,10 @@ class Matrix:
 
     distance: NDArray[np.float64]
     duration: NDArray[np.float64]
+
+    @property
+    def size(self) -> int:
+        return len(self.distance)
 
 
 class Loading(IntEnum):

@@ -1,0 +1,156 @@
+"""The default colony's loop: each ant rebuilds a part of the plan, and the best plan is rewarded."""
+
+from math import inf, log
+
+import numpy as np
+
+from antfleet.colony.ant import INITIAL_PHEROMONE, Ant
+from antfleet.colony.arrays import NONE, TOLERANCE, Ints
+from antfleet.colony.best import Best, beats_best, compare_waiting, save_best
+from antfleet.colony.chance import below, uniform
+from antfleet.colony.compiled import compiled, entry_point, inlined
+from antfleet.colony.edits import keep, settle_touched, undo
+from antfleet.colony.feasibility import max_overtime
+from antfleet.colony.packed import PackedProblem
+from antfleet.colony.pheromone import blend
+from antfleet.colony.rebuild import priced_cost, put, rebuild
+from antfleet.colony.routes import Routes
+from antfleet.colony.ruin import ruin
+from antfleet.colony.tours import adopt
+from antfleet.colony.transition import choose_position
+from antfleet.colony.trip_moves import move_trip
+
+ANTS_PER_ITERATION = 250
+MOST_REINFORCED_PER_ITERATION = 250
+
+
+@entry_point
+def begin(
+    problem: PackedProblem,
+    routes: Routes,
+    ant: Ant,
+    best: Best,
+    flat: Ints,
+    scope: Ints,
+    fill: bool,
+) -> None:
+    """Start from earlier tours. With `fill`, first add what they lack, in the order of `scope`."""
+    adopt(problem, routes, flat, scope)
+    if fill:
+        place_waiting(problem, routes, ant, scope)
+    save_best(problem, routes, best)
+
+
+@compiled
+def place_waiting(problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints) -> None:
+    for slot in range(len(scope)):
+        order = np.int64(scope[slot])
+        if routes.waiting_slot[order] == NONE:
+            continue
+        position = choose_position(problem, routes, ant, order, 1.0, inf)
+        if position.after != NONE:
+            put(problem, routes, order, position)
+            if routes.of_vehicle[routes.touched[0]].legal:
+                keep(routes)
+            else:
+                undo(problem, routes)
+
+
+@entry_point
+def send_ants(
+    problem: PackedProblem, routes: Routes, ant: Ant, best: Best, scope: Ints, count: int
+) -> None:
+    """Send `count` ants, with a global update after each iteration's worth."""
+    mood = ant.mood[0]
+    mean_trip = _mean_trip_size(routes)
+    for _ in range(count):
+        if _send_ant(problem, routes, ant, scope, mean_trip):
+            keep(routes)
+            if beats_best(problem, routes, best):
+                save_best(problem, routes, best)
+        else:
+            undo(problem, routes)
+        mood.ants_sent += 1
+        if mood.ants_sent % ANTS_PER_ITERATION == 0:
+            global_update(problem, ant, best, scope)
+            mean_trip = _mean_trip_size(routes)
+            if problem.has.overtime:
+                _reprice_overtime(problem, routes, ant, best)
+
+
+@inlined
+def _send_ant(
+    problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints, mean_trip: float
+) -> bool:
+    """Change the plan, and tell whether to keep the change: annealing, among equally full plans."""
+    totals = routes.totals[0]
+    for rank in range(len(ant.waiting_before)):
+        ant.waiting_before[rank] = routes.waiting_by_rank[rank]
+    cost_limit = totals.cost - ant.mood[0].temperature * log(1.0 - uniform(ant.dice)) + TOLERANCE
+    centre = np.int64(scope[below(ant.dice, len(scope))])
+
+    if _trips_are_worth_moving(problem) and uniform(ant.dice) < ant.parameters.trip_move_share:
+        if not (move_trip(problem, routes, ant, centre) and settle_touched(problem, routes)):
+            return False
+    else:
+        # While orders wait, serving one more is worth any cost.
+        give_up_at = inf if totals.waiting else cost_limit
+        if totals.waiting and uniform(ant.dice) < 0.3:
+            centre = np.int64(routes.waiting[below(ant.dice, totals.waiting)])
+        ruin(problem, routes, ant, centre, mean_trip)
+        settle_touched(problem, routes)
+        if not (
+            rebuild(problem, routes, ant, ant.parameters.q0, give_up_at) and _all_legal(routes)
+        ):
+            return False
+    waiting = compare_waiting(routes.waiting_by_rank, ant.waiting_before)
+    return waiting < 0 or (waiting == 0 and priced_cost(problem, routes, ant) < cost_limit)
+
+
+@inlined
+def _trips_are_worth_moving(problem: PackedProblem) -> bool:
+    return (problem.has.reloads and problem.has.shifts) or problem.has.unlike_vehicles
+
+
+@inlined
+def _all_legal(routes: Routes) -> bool:
+    legal = True
+    for slot in range(routes.totals[0].touched):
+        legal &= routes.of_vehicle[routes.touched[slot]].legal
+    return legal
+
+
+@inlined
+def _mean_trip_size(routes: Routes) -> float:
+    orders = trips = 0
+    for vehicle in range(len(routes.of_vehicle)):
+        route = routes.of_vehicle[vehicle]
+        orders += route.orders
+        trips += max(route.trips, min(route.orders, 1))
+    return max(1.0, orders / max(trips, 1))
+
+
+@compiled
+def global_update(problem: PackedProblem, ant: Ant, best: Best, scope: Ints) -> None:
+    """Reinforce the best plan's arcs: on a large problem, a stretch of them in turn."""
+    mood, deposit = ant.mood[0], ant.parameters.deposit
+    if deposit == INITIAL_PHEROMONE:
+        return
+    for _ in range(min(len(scope), MOST_REINFORCED_PER_ITERATION)):
+        mood.next_to_reinforce = (mood.next_to_reinforce + 1) % len(scope)
+        order = np.int64(scope[mood.next_to_reinforce])
+        for place in (best.links[order].place_before, best.links[order].place_after):
+            blend(problem, ant.pheromone, order, np.int64(place), deposit, ant.parameters.c)
+
+
+@compiled
+def _reprice_overtime(problem: PackedProblem, routes: Routes, ant: Ant, best: Best) -> None:
+    """Keep the ants near the best plan's overtime, with a pull to get below it."""
+    mood, record = ant.mood[0], best.score[0].max_overtime
+    mood.free_overtime = 0.9 * record
+    if max_overtime(problem, routes) > record + TOLERANCE or (
+        record > 0 and uniform(ant.dice) < 0.3
+    ):
+        mood.overtime_price = min(mood.overtime_price * 1.1, 20.0 * mood.speed)
+    else:
+        mood.overtime_price = max(mood.overtime_price / 1.1, 0.1 * mood.speed)

@@ -1,0 +1,33 @@
+"""How long a search goes on."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Wall time, set-up included; or iterations, under which a run repeats exactly."""
+
+    seconds: float = 1.0
+    iterations: int | None = None  # in place of `seconds`
+
+    def share(self, fraction: float) -> "Budget":
+        iterations = None if self.iterations is None else round(self.iterations * fraction)
+        return Budget(self.seconds * fraction, iterations)
+
+
+class Meter:
+    """Tells what share of a budget has been spent since it was made."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._started = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    def spent(self, iterations_done: float) -> float:
+        if self.budget.iterations is not None:
+            return iterations_done / self.budget.iterations if self.budget.iterations else 1.0
+        return self.seconds / self.budget.seconds if self.budget.seconds > 0 else 1.0

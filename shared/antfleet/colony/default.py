@@ -1,0 +1,82 @@
+"""The default colony: ants that each rebuild a small part of the plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from antfleet.colony.ant import INITIAL_PHEROMONE
+from antfleet.colony.arrays import Ints
+from antfleet.colony.budget import Meter
+from antfleet.colony.chance import seeded_dice
+from antfleet.colony.nest import Cooling, Nest
+from antfleet.colony.network import measure
+from antfleet.colony.packed import PackedProblem, pack
+from antfleet.colony.pheromone import fresh_levels
+from antfleet.colony.problem import Problem
+from antfleet.colony.savings import savings_tours
+from antfleet.colony.settings import Findings, Memory, Settings
+from antfleet.colony.team import work_as_team
+from antfleet.colony.tours import flatten, unflatten
+from antfleet.colony.trails import collect_trails, retain
+
+NEIGHBOURS = 50
+PHEROMONE_ARCS = 10
+
+
+def search(
+    problem: Problem, settings: Settings, meter: Meter, memory: Memory, names: Sequence[str]
+) -> Findings:
+    packed, parameters = pack(problem, NEIGHBOURS), settings.parameters
+    pheromone = fresh_levels(packed, PHEROMONE_ARCS, INITIAL_PHEROMONE)
+    if memory.trails:
+        retain(packed, pheromone, names, memory.trails, parameters.gamma)
+        # The trails may come from the paper's colony, whose scale is another.
+        pheromone.clip(INITIAL_PHEROMONE, parameters.deposit, out=pheromone)
+
+    # The threads share the pheromone: each changes only the rows of its own orders.
+    lead, *nests = (
+        Nest(packed, parameters, pheromone, seeded_dice(settings.seed, thread))
+        for thread in range(1 + settings.threads if settings.threads > 1 else 1)
+    )
+    lead.begin(_first_tours(problem, packed, memory), _filling_order(problem, packed), fill=True)
+    cooling = _cooling(problem, lead, settings)
+    if nests:
+        work_as_team(
+            problem.space, lead, nests, meter, cooling, np.random.default_rng(settings.seed)
+        )
+    else:
+        lead.work(meter, cooling)
+    trails = collect_trails(packed, pheromone, names, INITIAL_PHEROMONE, lead.score.cost)
+    ants = sum(nest.ants_sent for nest in (lead, *nests))
+    return Findings(Memory(unflatten(lead.best_tours()), trails), ants)
+
+
+def _first_tours(problem: Problem, packed: PackedProblem, memory: Memory) -> Ints:
+    """Savings know of loads and lengths alone, so other problems are built by insertion."""
+    is_plain = not (packed.has.windows or packed.has.restrictions or packed.orders["rank"].any())
+    if is_plain and not any(memory.tours):
+        return savings_tours(problem.space, packed)
+    return flatten(memory.tours)
+
+
+def _filling_order(problem: Problem, packed: PackedProblem) -> Ints:
+    """By priority; then far orders first, for they shape the trips that near ones can join."""
+    remoteness = measure(problem.space, packed.depot, np.arange(packed.depot))[0]
+    return np.lexsort((-remoteness, packed.orders["rank"])).astype(np.int32)
+
+
+def _cooling(problem: Problem, nest: Nest, settings: Settings) -> Cooling:
+    scale = typical_leg(problem, nest)
+    first, last = settings.parameters.first_temperature, settings.parameters.last_temperature
+    return lambda spent: float(scale * first * (last / first) ** spent)
+
+
+def typical_leg(problem, nest):
+    n = nest.problem.depot
+    nodes = nest.routes.nodes[:n]
+    served = nodes["trip"] >= 0
+    inner = served & (nodes["next"] < n)
+    a = nodes["leg"][inner].mean() if inner.any() else 0.0
+    b = nest.score.cost / max(1, served.sum())
+    w = nest.ant.parameters.d
+    return max(a, 0.1 * b) ** (1 - w) * b**w

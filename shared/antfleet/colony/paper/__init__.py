@@ -1,0 +1,1 @@
+"""The colony of Ouaddi, Benadada and Mhada, as their paper describes it."""

@@ -1,0 +1,193 @@
+"""How one of the paper's ants builds a whole plan, trip by trip."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from antfleet.colony.allocation import LooseTrips, least_busy
+from antfleet.colony.arrays import NONE, TOLERANCE, Flags, Floats, Ints, record
+from antfleet.colony.chance import Dice
+from antfleet.colony.compiled import Records, compiled, entry_point, inlined
+from antfleet.colony.feasibility import may_join_under_way, may_load, service_start
+from antfleet.colony.network import distance, travel_time
+from antfleet.colony.packed import PackedProblem
+from antfleet.colony.paper.rules import Constants, attractiveness, transition_rule
+from antfleet.colony.routes import start_time
+
+PROGRESS = record(
+    clock=np.float64,
+    return_by=np.float64,
+    place=np.int64,
+    vehicle=np.int64,  # whose room and time the trip is built for
+    stops=np.int64,
+    trips=np.int64,
+)
+
+
+class Walker(NamedTuple):
+    dice: Dice
+    visited: Flags
+    depot_visited: Flags  # by the vehicle that stands at the fictitious depot
+    room: Floats  # by dimension
+    candidates: Ints
+    attractions: Floats
+    progress: Records  # one record
+
+
+def allocate_walker(problem: PackedProblem, dice: Dice) -> Walker:
+    order_count = len(problem.orders)
+    return Walker(
+        dice=dice,
+        visited=np.zeros(order_count, np.bool_),
+        depot_visited=np.zeros(len(problem.vehicles), np.bool_),
+        room=np.zeros(problem.capacity.shape[1]),
+        candidates=np.zeros(order_count, np.int32),
+        attractions=np.zeros(order_count),
+        progress=np.zeros(1, PROGRESS),
+    )
+
+
+@entry_point
+def construct(
+    problem: PackedProblem,
+    pheromone: Floats,
+    constants: Constants,
+    walker: Walker,
+    loose: LooseTrips,
+    first_vehicle: int,
+    first_order: int,
+    use_overtime: bool,
+) -> int:
+    """Build trips, starting at a fictitious depot or with a given order; return their number."""
+    progress = walker.progress[0]
+    progress.stops = progress.trips = 0
+    walker.visited[:] = False
+    for vehicle in range(len(problem.vehicles)):
+        walker.depot_visited[vehicle] = not problem.vehicles[vehicle].under_way
+        loose.busy_until[vehicle] = start_time(problem, vehicle)
+        loose.trips_left[vehicle] = problem.vehicles[vehicle].max_trips
+
+    vehicle = first_vehicle
+    while vehicle != NONE:
+        walker.depot_visited[vehicle] = True
+        _begin_trip(problem, walker, loose, vehicle, True, use_overtime)
+        loose.busy_until[vehicle] = _walk(problem, pheromone, constants, walker, loose)
+        vehicle = _nearest_fictitious_depot(problem, walker)
+
+    # Which truck makes a trip is settled afterwards, so each is built for the first one free.
+    vehicle = least_busy(loose)
+    while vehicle != NONE:
+        stops_before = progress.stops
+        _begin_trip(problem, walker, loose, vehicle, False, use_overtime)
+        if stops_before == 0 and first_order != NONE and _fits(problem, walker, first_order, False):
+            _visit(problem, walker, loose, first_order)
+        _walk(problem, pheromone, constants, walker, loose)
+        if progress.stops == stops_before:
+            progress.trips -= 1
+            break
+    return int(progress.trips)
+
+
+@compiled
+def _nearest_fictitious_depot(problem: PackedProblem, walker: Walker) -> int:
+    nearest, least = NONE, inf
+    for vehicle in range(len(problem.vehicles)):
+        length = distance(problem.network, problem.depot, problem.vehicles[vehicle].place)
+        if not walker.depot_visited[vehicle] and length < least:
+            nearest, least = vehicle, length
+    return nearest
+
+
+@compiled
+def _begin_trip(
+    problem: PackedProblem,
+    walker: Walker,
+    loose: LooseTrips,
+    vehicle: int,
+    under_way: bool,
+    use_overtime: bool,
+) -> None:
+    progress, driver = walker.progress[0], problem.vehicles[vehicle]
+    trip = loose.trips[progress.trips]
+    progress.vehicle, progress.place = vehicle, driver.place if under_way else problem.depot
+    progress.clock = loose.busy_until[vehicle] + (0.0 if under_way else problem.reload)
+    progress.return_by = driver.latest_return if use_overtime else driver.shift_end
+    for dimension in range(len(walker.room)):
+        room = problem.stock if under_way else problem.capacity
+        walker.room[dimension] = room[vehicle, dimension]
+    trip.first, trip.vehicle, trip.under_way = progress.stops, vehicle, under_way
+    trip.duration = -progress.clock
+
+
+@compiled
+def _walk(
+    problem: PackedProblem,
+    pheromone: Floats,
+    constants: Constants,
+    walker: Walker,
+    loose: LooseTrips,
+) -> float:
+    """Go from order to order while one fits, then home. Returns the time of the return."""
+    progress = walker.progress[0]
+    trip = loose.trips[progress.trips]
+    while count := _list_candidates(problem, pheromone, constants, walker, trip.under_way):
+        chosen = transition_rule(walker.attractions[:count], constants.q0, walker.dice)
+        _visit(problem, walker, loose, np.int64(walker.candidates[chosen]))
+    home = progress.clock + travel_time(problem.network, progress.place, problem.depot)
+    trip.end = progress.stops
+    trip.duration += home
+    progress.trips += 1
+    return float(home)
+
+
+@inlined
+def _list_candidates(
+    problem: PackedProblem, pheromone: Floats, constants: Constants, walker: Walker, under_way: bool
+) -> int:
+    place, depot_slot, count = walker.progress[0].place, pheromone.shape[1] - 1, 0
+    at_depot = place == problem.depot
+    for slot in range(len(problem.orders) if at_depot else depot_slot):
+        order = slot if at_depot else np.int64(problem.neighbours[place, slot])
+        if not walker.visited[order] and _fits(problem, walker, order, under_way):
+            tau = pheromone[order, depot_slot] if at_depot else pheromone[place, slot]
+            length = distance(problem.network, place, order)
+            walker.candidates[count] = order
+            walker.attractions[count] = attractiveness(tau, length, constants.beta)
+            count += 1
+    return count
+
+
+@inlined
+def _fits(problem: PackedProblem, walker: Walker, order: int, under_way: bool) -> bool:
+    """The paper's two conditions: the remaining capacity, and the latest return."""
+    progress = walker.progress[0]
+    for dimension in range(len(walker.room)):
+        if problem.delivery[order, dimension] > walker.room[dimension] + TOLERANCE:
+            return False
+    if problem.has.restrictions and not (
+        may_join_under_way(problem, order, progress.vehicle)
+        if under_way
+        else may_load(problem, order, progress.vehicle)
+    ):
+        return False
+    home = _finish(problem, walker, order) + travel_time(problem.network, order, problem.depot)
+    return bool(home < inf and home <= progress.return_by + TOLERANCE)
+
+
+@inlined
+def _finish(problem: PackedProblem, walker: Walker, order: int) -> float:
+    progress = walker.progress[0]
+    arrival = progress.clock + travel_time(problem.network, progress.place, order)
+    return float(service_start(problem, order, arrival) + problem.orders[order].service)
+
+
+@inlined
+def _visit(problem: PackedProblem, walker: Walker, loose: LooseTrips, order: int) -> None:
+    progress = walker.progress[0]
+    progress.clock, progress.place = _finish(problem, walker, order), order
+    walker.visited[order] = True
+    for dimension in range(len(walker.room)):
+        walker.room[dimension] -= problem.delivery[order, dimension]
+    loose.stops[progress.stops] = order
+    progress.stops += 1

@@ -1,0 +1,87 @@
+"""Which part of the plan an ant rebuilds: strings of stops from neighbouring trips.
+
+After Christiaens and Vanden Berghe's slack induction by string removals (2020).
+"""
+
+import numpy as np
+
+from antfleet.colony.ant import Ant, new_stamp, take
+from antfleet.colony.arrays import NONE
+from antfleet.colony.chance import below, uniform
+from antfleet.colony.compiled import inlined
+from antfleet.colony.edits import remove
+from antfleet.colony.packed import PackedProblem
+from antfleet.colony.routes import Routes, is_order, next_of, previous_of, trip_of
+
+SPLIT_STRING_SHARE = 0.5
+MOST_WAITING_RETRIED = 5
+
+
+@inlined
+def ruin(problem: PackedProblem, routes: Routes, ant: Ant, centre: int, mean_trip: float) -> None:
+    """Take orders around `centre` in hand: some that wait, and a string from each of a few trips."""
+    ant.mood[0].in_hand = 0
+    if routes.totals[0].waiting:
+        _take_waiting(problem, routes, ant, centre)
+    longest = min(ant.parameters.longest_string, mean_trip)
+    most_strings = 4 * ant.parameters.mean_removed / (1 + longest) - 1
+    strings_left = 1 + int(uniform(ant.dice) * most_strings)
+    stamp = new_stamp(ant)
+    for slot in range(problem.neighbours.shape[1]):
+        order = np.int64(problem.neighbours[centre, slot])
+        trip = trip_of(routes, order)
+        if trip == NONE or routes.trips[trip].seen == stamp:
+            continue
+        routes.trips[trip].seen = stamp
+        _take_string(problem, routes, ant, order, longest)
+        strings_left -= 1
+        if strings_left == 0:
+            return
+
+
+@inlined
+def _take_waiting(problem: PackedProblem, routes: Routes, ant: Ant, centre: int) -> None:
+    # Time freed here can be spent anywhere, so one order from afar gets a chance too.
+    from_afar = np.int64(routes.waiting[below(ant.dice, routes.totals[0].waiting)])
+    take(ant, from_afar)
+    for slot in range(min(ant.parameters.candidates, problem.neighbours.shape[1])):
+        order = np.int64(problem.neighbours[centre, slot])
+        if routes.waiting_slot[order] != NONE and order != from_afar:
+            take(ant, order)
+            if ant.mood[0].in_hand == MOST_WAITING_RETRIED:
+                return
+
+
+@inlined
+def _take_string(
+    problem: PackedProblem, routes: Routes, ant: Ant, order: int, longest: float
+) -> None:
+    """Remove consecutive stops around an order, at times sparing a run in their middle."""
+    size = np.int64(routes.trips[trip_of(routes, order)].size)
+    length = min(size, 1 + int(uniform(ant.dice) * min(size, longest)))
+    spared = 0
+    if 1 < length < size and uniform(ant.dice) < SPLIT_STRING_SHARE:
+        spared = 1
+        while spared < size - length and uniform(ant.dice) > ant.parameters.a:
+            spared += 1
+    spared_from = 1 + below(ant.dice, length - 1)
+
+    node = _first_of_span(problem, routes, ant, order, length + spared)
+    for position in range(length + spared):
+        following = next_of(routes, node)
+        if not spared_from <= position < spared_from + spared:
+            remove(problem, routes, node)
+            take(ant, node)
+        node = following
+
+
+@inlined
+def _first_of_span(problem: PackedProblem, routes: Routes, ant: Ant, order: int, span: int) -> int:
+    """The first stop of a random run of `span` stops that holds the order."""
+    last, ahead, wanted_ahead = order, 0, below(ant.dice, span)
+    while ahead < wanted_ahead and is_order(problem, next_of(routes, last)):
+        last, ahead = next_of(routes, last), ahead + 1
+    first, behind = order, 0
+    while behind < span - 1 - ahead and is_order(problem, previous_of(routes, first)):
+        first, behind = previous_of(routes, first), behind + 1
+    return first

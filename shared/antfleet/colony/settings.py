@@ -1,0 +1,34 @@
+"""What a search is given beside its problem, and what it hands on to the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from antfleet.colony.ant import Parameters
+from antfleet.colony.budget import Budget
+from antfleet.colony.problem import Tour
+from antfleet.colony.trails import Trails
+
+Preset = Literal["default", "paper"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    budget: Budget = field(default_factory=Budget)
+    preset: Preset = "default"
+    seed: int = 0
+    threads: int = 1  # the paper's colony uses one
+    parameters: Parameters = field(default_factory=Parameters)
+
+
+class Memory(NamedTuple):
+    """What earlier searches left. The tours may be incomplete, or no longer legal."""
+
+    tours: Sequence[Tour] = ()
+    trails: Trails | None = None
+    minimising_overtime: bool = False  # the paper's colony has switched its objective
+
+
+class Findings(NamedTuple):
+    memory: Memory
+    ants: int

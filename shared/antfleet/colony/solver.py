@@ -1,0 +1,72 @@
+"""The way into the search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from antfleet.colony import default
+from antfleet.colony.budget import Budget, Meter
+from antfleet.colony.paper import colony as paper
+from antfleet.colony.problem import Coordinates, Order, Problem, Vehicle
+from antfleet.colony.settings import Findings, Memory, Preset, Settings
+from antfleet.colony.timetable import Leg, timetable
+
+_COLONIES = {"default": default.search, "paper": paper.search}
+
+
+@dataclass(frozen=True)
+class Solution:
+    legs: list[list[Leg]]  # by vehicle
+    unserved: list[int]
+    distance: float
+    max_overtime: float
+    memory: Memory  # for the next search
+    ants: int
+    seconds: float
+
+
+def solve(
+    problem: Problem,
+    settings: Settings,
+    memory: Memory = Memory(),  # noqa: B008 (immutable)
+    names: Sequence[str] | None = None,
+) -> Solution:
+    """Search until the budget is spent, but at least until there is one complete plan.
+
+    `names` has one for each place, by which pheromone finds its arcs in a later problem.
+    """
+    meter = Meter(settings.budget)
+    if problem.orders and problem.vehicles:
+        names = names or [str(place) for place in range(problem.space.size)]
+        found = _COLONIES[settings.preset](problem, settings, meter, memory, names)
+    else:
+        found = Findings(memory._replace(tours=[[] for _ in problem.vehicles]), ants=0)
+    legs = timetable(problem, found.memory.tours)
+    served = {leg.to for route in legs for leg in route}
+    overtimes = (
+        route[-1].finish - vehicle.shift_end
+        for vehicle, route in zip(problem.vehicles, legs, strict=True)
+        if route
+    )
+    return Solution(
+        legs=legs,
+        unserved=[order for order in range(len(problem.orders)) if order not in served],
+        distance=sum(leg.distance for route in legs for leg in route),
+        max_overtime=max(0.0, max(overtimes, default=-inf)),
+        memory=found.memory,
+        ants=found.ants,
+        seconds=meter.seconds,
+    )
+
+
+@cache
+def compile_search(presets: tuple[Preset, ...] = ("default", "paper")) -> None:
+    """Compile the search, or load it from the cache, so that no plan has to wait for that."""
+    space = Coordinates(np.array([[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]))
+    problem = Problem(space, [Order(), Order()], [Vehicle()])
+    for preset in presets:
+        settings = Settings(Budget(iterations=1), preset)
+        solve(problem, settings, solve(problem, settings).memory)
