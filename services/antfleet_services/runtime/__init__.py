@@ -1,1 +1,1 @@
-"""What every service needs: settings, Kafka, metrics, health and logs."""
+"""What every service stands on: settings, Kafka, the Faust adapter, metrics, health and logs."""

@@ -1,0 +1,124 @@
+"""Feeds one partition to its worker: the backlog straight from Kafka, then what Faust brings."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack
+from typing import NamedTuple
+
+from aiokafka import ConsumerRecord, TopicPartition
+
+from antfleet_services.runtime.kafka import KAFKA_FAULTS, open_consumer, read_to_end
+from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.worker import Worker
+
+log = logging.getLogger(__name__)
+
+_DRAIN_SECONDS = 4.0
+_RETRY_SECONDS = 0.5
+
+
+class Fetch(NamedTuple):
+    """One partition's share of a fetch."""
+
+    records: Sequence[ConsumerRecord]
+    # The span of offsets that it covers. Transactions leave some of them without a record.
+    start: int
+    end: int
+
+
+class Feed:
+    """Keeps its own position, so a fetch that Faust repeats or drops does no harm."""
+
+    def __init__(
+        self,
+        runtime: Runtime,
+        partition: TopicPartition,
+        new_worker: Callable[[TopicPartition], Worker],
+        committed: Callable[[TopicPartition], Awaitable[int]],
+    ) -> None:
+        self.position: int | None = None
+        self.caught_up = False
+        self._runtime = runtime
+        self._partition = partition
+        self._new_worker = new_worker
+        self._committed = committed
+        self._mailbox: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
+        self._closing = False
+
+    async def deliver(self, fetch: Fetch) -> None:
+        """Waits while the worker is busy. Before it is live, the backlog covers the fetch."""
+        if self.caught_up and not self._closing:
+            await self._mailbox.put(fetch)
+
+    def nudge(self, end: int) -> None:
+        """Has an idle worker read for itself if it has not been brought everything before `end`."""
+        if self.caught_up and self._mailbox.empty():
+            self._mailbox.put_nowait(Fetch((), end, end))
+
+    async def run(self) -> None:
+        while not self._closing:
+            try:
+                await self._serve(self._new_worker(self._partition))
+            except* KAFKA_FAULTS as faults:
+                fields = {**self._partition._asdict(), "cause": repr(faults.exceptions[0])}
+                log.warning("restarting a partition's worker", extra=fields)
+                await asyncio.sleep(_RETRY_SECONDS)
+
+    async def close(self, running: asyncio.Task[None]) -> None:
+        """Lets the worker drain, for a while, and ends the task that runs this feed."""
+        self._closing = True
+        if self.caught_up:
+            self._empty_mailbox()
+            self._mailbox.put_nowait(None)
+            await asyncio.wait([running], timeout=_DRAIN_SECONDS)
+        # A client that is closing can swallow a cancellation.
+        while running.cancel():
+            await asyncio.wait([running], timeout=_DRAIN_SECONDS)
+
+    async def _serve(self, worker: Worker) -> None:
+        async with AsyncExitStack() as resources:
+            with self._runtime.health.working("restoring a partition"):
+                start = await worker.restore(resources)
+                self.position = await self._committed(self._partition) if start is None else start
+            await self._read_directly(worker)
+            self.caught_up = True
+            resources.callback(self._go_offline)
+            # What Faust brought in the meantime was dropped.
+            await self._read_directly(worker)
+            async with asyncio.TaskGroup() as tasks:
+                background = tasks.create_task(worker.run())
+                while fetch := await self._mailbox.get():
+                    await self._take(worker, fetch)
+                await worker.drain()
+                background.cancel()
+
+    async def _take(self, worker: Worker, fetch: Fetch) -> None:
+        position = self.position or 0
+        if fetch.start > position:
+            await self._read_directly(worker)
+            return
+        if records := [record for record in fetch.records if record.offset >= position]:
+            await self._handle(worker, records)
+        self.position = max(position, fetch.end)
+
+    async def _read_directly(self, worker: Worker) -> None:
+        async with open_consumer(self._runtime.settings) as consumer:
+            consumer.assign([self._partition])
+            consumer.seek(self._partition, self.position)
+            async for records in read_to_end(consumer):
+                await self._handle(worker, records)
+            self.position = await consumer.position(self._partition)
+
+    async def _handle(self, worker: Worker, records: Sequence[ConsumerRecord]) -> None:
+        with self._runtime.health.working(f"handling {self._partition.topic}"):
+            await worker.handle(records)
+        self.position = records[-1].offset + 1
+
+    def _go_offline(self) -> None:
+        self.caught_up = False
+        self._empty_mailbox()
+
+    def _empty_mailbox(self) -> None:
+        while not self._mailbox.empty():
+            self._mailbox.get_nowait()

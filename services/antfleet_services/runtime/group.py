@@ -1,0 +1,126 @@
+"""A replica's share of a service's partitions, each with a worker of its own."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+
+from antfleet_services.runtime.faust_app import GroupMember
+from antfleet_services.runtime.feed import Feed, Fetch
+from antfleet_services.runtime.kafka import KAFKA_FAULTS, open_consumer
+from antfleet_services.runtime.metrics import CONSUMER_LAG
+from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.worker import Worker
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 1.0
+
+
+async def consume(
+    runtime: Runtime, topics: Sequence[str], new_worker: Callable[[TopicPartition], Worker]
+) -> None:
+    """Works on this replica's partitions until the service stops, and then hands them over."""
+    runtime.health.set_ready("partitions", False)
+    async with open_consumer(runtime.settings) as observer, asyncio.TaskGroup() as tasks:
+        share = _Share(runtime, topics, new_worker, tasks)
+        background = [
+            tasks.create_task(share.member.run()),
+            tasks.create_task(share.watch(observer)),
+        ]
+        await runtime.stopping.wait()
+        await share.on_revoked()
+        for task in background:
+            task.cancel()
+        with suppress(*KAFKA_FAULTS):
+            await share.member.leave()
+
+
+class _Share:
+    def __init__(
+        self,
+        runtime: Runtime,
+        topics: Sequence[str],
+        new_worker: Callable[[TopicPartition], Worker],
+        tasks: asyncio.TaskGroup,
+    ) -> None:
+        self.member = GroupMember(runtime.settings, f"antfleet-{runtime.service}", topics, self)
+        self._runtime = runtime
+        self._new_worker = new_worker
+        self._tasks = tasks
+        self._any_partition = TopicPartition(topics[0], 0)
+        self._feeds: dict[TopicPartition, Feed] = {}
+        self._running: dict[Feed, asyncio.Task[None]] = {}
+        self._committed: dict[TopicPartition, int] = {}
+        self._handover = asyncio.Lock()
+        self._is_member = False
+
+    async def on_assigned(self, partitions: Sequence[TopicPartition]) -> None:
+        await self.on_revoked()
+        if self._runtime.stopping.is_set():
+            return
+        log.info("assigned", extra={"partitions": [f"{t}/{number}" for t, number in partitions]})
+        for partition in partitions:
+            feed = Feed(self._runtime, partition, self._new_worker, self.member.committed)
+            self._feeds[partition] = feed
+            self._running[feed] = self._tasks.create_task(feed.run())
+        self._is_member = True
+
+    async def on_revoked(self) -> None:
+        async with self._handover:
+            self._is_member = False
+            await asyncio.gather(*(feed.close(task) for feed, task in self._running.items()))
+            await self._commit()
+            self._feeds, self._running, self._committed = {}, {}, {}
+            self._runtime.metrics[CONSUMER_LAG].clear()
+
+    async def on_fetch(self, partition: TopicPartition, fetch: Fetch) -> None:
+        if feed := self._feeds.get(partition):
+            await feed.deliver(fetch)
+
+    async def watch(self, observer: AIOKafkaConsumer) -> None:
+        """Keeps lag, readiness and the group's offsets current."""
+        health = self._runtime.health
+        ends: dict[TopicPartition, int] = {}
+        while True:
+            self._nudge(ends)
+            ends = await self._end_offsets(observer)
+            health.set_ready("kafka", bool(ends))
+            # Only the first assignment counts, or each rebalance would take every API away.
+            if self._is_member and all(feed.caught_up for feed in self._feeds.values()):
+                health.set_ready("partitions", True)
+            self._report_lag(ends)
+            await self._commit()
+            await asyncio.sleep(_POLL_SECONDS / 5 if health.unmet() else _POLL_SECONDS)
+
+    async def _end_offsets(self, observer: AIOKafkaConsumer) -> dict[TopicPartition, int]:
+        """Empty while Kafka is away."""
+        try:
+            async with asyncio.timeout(3 * _POLL_SECONDS):
+                return dict(await observer.end_offsets([self._any_partition, *self._feeds]))
+        except KAFKA_FAULTS:
+            return {}
+
+    def _nudge(self, earlier_ends: dict[TopicPartition, int]) -> None:
+        for partition, feed in self._feeds.items():
+            feed.nudge(earlier_ends.get(partition, 0))
+
+    def _report_lag(self, ends: dict[TopicPartition, int]) -> None:
+        for partition, position in self._positions().items():
+            if partition in ends:
+                lag = max(0, ends[partition] - position)
+                self._runtime.metrics[CONSUMER_LAG].labels(*partition).set(lag)
+
+    async def _commit(self) -> None:
+        """One that fails only means that more is read twice."""
+        positions = self._positions()
+        if positions and positions != self._committed:
+            with suppress(*KAFKA_FAULTS):
+                await self.member.commit(positions)
+                self._committed = positions
+
+    def _positions(self) -> dict[TopicPartition, int]:
+        feeds = self._feeds.items()
+        return {partition: feed.position for partition, feed in feeds if feed.position is not None}

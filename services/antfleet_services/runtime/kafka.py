@@ -1,0 +1,118 @@
+"""Kafka clients, all with the same security and the same care for what is committed."""
+
+import asyncio
+import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
+from aiokafka.errors import KafkaError
+
+from antfleet_services.runtime.settings import Settings, SetupError
+
+# What a client raises when Kafka is away, or has given its role to another.
+KAFKA_FAULTS: tuple[type[Exception], ...] = (KafkaError, ConnectionError, TimeoutError)
+
+LARGEST_RECORD_BYTES = 16 * 1024 * 1024
+
+_CLOSE_SECONDS = 1.0
+
+
+def connection_options(settings: Settings) -> dict[str, Any]:
+    """Keyword arguments that any aiokafka client takes."""
+    options: dict[str, Any] = {
+        "bootstrap_servers": [server.strip() for server in settings.kafka.split(",")],
+        "client_id": "antfleet",
+        "request_timeout_ms": 15_000,
+        "security_protocol": "SSL" if settings.kafka_tls else "PLAINTEXT",
+        "ssl_context": _tls_context(settings) if settings.kafka_tls else None,
+    }
+    if settings.kafka_password:
+        options |= {
+            "security_protocol": f"SASL_{options['security_protocol']}",
+            "sasl_mechanism": settings.kafka_sasl_mechanism,
+            "sasl_plain_username": settings.kafka_username,
+            "sasl_plain_password": settings.kafka_password.get_secret_value(),
+        }
+    return options
+
+
+def consumer_options(settings: Settings) -> dict[str, Any]:
+    return connection_options(settings) | {
+        "isolation_level": "read_committed",
+        "auto_offset_reset": "earliest",
+        "enable_auto_commit": False,
+        # A partition that misses one fetch waits this long for the next.
+        "fetch_max_wait_ms": 250,
+    }
+
+
+@asynccontextmanager
+async def open_consumer(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
+    """A consumer outside any group, which sees committed records only."""
+    consumer = AIOKafkaConsumer(**consumer_options(settings))
+    try:
+        await consumer.start()
+        yield consumer
+    finally:
+        await _close(consumer)
+
+
+@asynccontextmanager
+async def open_producer(
+    settings: Settings, transactional_id: str | None = None
+) -> AsyncIterator[AIOKafkaProducer]:
+    """An idempotent producer. It retries for as long as Kafka is away, so bound your waits.
+
+    Opening one with a transactional id shuts out every earlier holder of that id.
+    """
+    producer = AIOKafkaProducer(
+        **connection_options(settings),
+        acks="all",
+        enable_idempotence=True,
+        transactional_id=transactional_id,
+        transaction_timeout_ms=20_000,
+        max_batch_size=256 * 1024,
+        max_request_size=LARGEST_RECORD_BYTES,
+    )
+    try:
+        await producer.start()
+        yield producer
+    finally:
+        await _close(producer)
+
+
+async def assign_all(consumer: AIOKafkaConsumer, topic: str) -> list[TopicPartition]:
+    """Has the consumer read every partition of a topic, from its start unless you seek."""
+    consumer.assign([TopicPartition(topic, 0)])
+    while not (numbers := consumer.partitions_for_topic(topic)):
+        await asyncio.sleep(0.02)
+    partitions = [TopicPartition(topic, number) for number in sorted(numbers)]
+    consumer.assign(partitions)
+    return partitions
+
+
+async def read_to_end(consumer: AIOKafkaConsumer) -> AsyncIterator[list[ConsumerRecord]]:
+    """Yields records, one partition's at a time, until all that is committed now has been read."""
+    ends = await consumer.end_offsets(list(consumer.assignment()))
+    for partition, end in ends.items():
+        while await consumer.position(partition) < end:
+            for records in (await consumer.getmany(timeout_ms=20)).values():
+                yield records
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext:
+    try:
+        context = ssl.create_default_context(cafile=settings.kafka_ca_file)
+        if settings.kafka_cert_file:
+            context.load_cert_chain(settings.kafka_cert_file, settings.kafka_key_file)
+    except ssl.SSLError as error:
+        raise SetupError(f"the certificates for Kafka cannot be loaded: {error}") from error
+    return context
+
+
+async def _close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
+    """Stopping takes as long as Kafka is away, so a slow one is left to finish by itself."""
+    with suppress(*KAFKA_FAULTS):
+        await asyncio.wait_for(asyncio.shield(client.stop()), _CLOSE_SECONDS)

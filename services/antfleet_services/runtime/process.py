@@ -1,0 +1,115 @@
+"""The life of a service's process: start, run, drain on a signal, and exit."""
+
+import asyncio
+import logging
+import os
+import signal
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+
+from aiokafka.errors import AuthenticationFailedError, UnsupportedSaslMechanismError
+
+from antfleet_services.runtime.health import Health
+from antfleet_services.runtime.kafka import KAFKA_FAULTS
+from antfleet_services.runtime.logs import configure_logging
+from antfleet_services.runtime.metrics import Metrics
+from antfleet_services.runtime.probes import serve_probes
+from antfleet_services.runtime.settings import METRICS_PORTS, Service, Settings, SetupError
+from antfleet_services.runtime.topics import ensure_topics
+
+log = logging.getLogger(__name__)
+
+_GRACE_SECONDS = 12.0
+_RETRY_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """What a running service has at hand."""
+
+    service: Service
+    settings: Settings
+    metrics: Metrics
+    health: Health
+    stopping: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+Main = Callable[[Runtime], Awaitable[None]]
+
+
+def run_service(service: Service, settings: Settings, main: Main) -> None:
+    """Runs `main` once the topics exist, and ends the process when it returns or raises.
+
+    `main` is to finish its work in hand and return once `runtime.stopping` is set.
+    """
+    configure_logging(service, settings.log_level)
+    runtime = Runtime(service, settings, Metrics(service), Health(settings.stall_seconds))
+    status = asyncio.new_event_loop().run_until_complete(_exit_status(runtime, main))
+    logging.shutdown()
+    # A search or a Kafka client may still hold a thread, and neither has anything to save.
+    os._exit(status)
+
+
+async def _exit_status(runtime: Runtime, main: Main) -> int:
+    settings, status = runtime.settings, 0
+    port = settings.metrics_port or METRICS_PORTS[runtime.service]
+    runtime.health.set_ready("kafka", False)
+    try:
+        with serve_probes(settings.host, port, runtime.metrics, runtime.health):
+            await _run(runtime, main)
+    except* SetupError as errors:
+        log.error(_first(errors))
+        status = 2
+    except* Exception:
+        log.exception("the service has failed")
+        status = 1
+    return status
+
+
+async def _run(runtime: Runtime, main: Main) -> None:
+    patience = asyncio.timeout(None)
+
+    def stop() -> None:
+        if not runtime.stopping.is_set():
+            log.info("draining")
+            runtime.health.set_ready("a restart", False)
+            runtime.stopping.set()
+            patience.reschedule(loop.time() + _GRACE_SECONDS)
+
+    loop = asyncio.get_running_loop()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stop)
+    try:
+        async with patience, asyncio.TaskGroup() as tasks:
+            heartbeat = tasks.create_task(_beat(runtime.health))
+            if await _await_kafka(runtime):
+                await main(runtime)
+            heartbeat.cancel()
+    except TimeoutError:
+        log.warning("the drain was cut short; a successor will redo what was in hand")
+    log.info("stopped")
+
+
+async def _beat(health: Health) -> None:
+    while True:
+        with health.working("event loop", budget_seconds=1):
+            await asyncio.sleep(1)
+
+
+async def _await_kafka(runtime: Runtime) -> bool:
+    """False if the service is stopped first."""
+    while not runtime.stopping.is_set():
+        try:
+            await ensure_topics(runtime.settings)
+        except (AuthenticationFailedError, UnsupportedSaslMechanismError) as error:
+            raise SetupError("Kafka refuses the SASL mechanism, user or password") from error
+        except KAFKA_FAULTS as error:
+            log.warning("waiting for Kafka", extra={"cause": str(error)})
+            await asyncio.sleep(_RETRY_SECONDS)
+        else:
+            return True
+    return False
+
+
+def _first(error: BaseException) -> BaseException:
+    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
