@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import pytest
 
 from antfleet_services.local.endpoints import FILENAME, Endpoints
@@ -44,6 +45,14 @@ def eventually(condition, timeout_seconds=60):
         assert time.monotonic() < deadline, f"still not so after {timeout_seconds} s"
         time.sleep(0.05)
     return value
+
+
+def is_gone(process):
+    """An orphan that has ended stays a zombie where no init collects it."""
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def require_program(name):

@@ -13,7 +13,7 @@ def run(service: Annotated[ServiceName, typer.Argument(help="The service to run.
 
     The ANTFLEET_* environment variables name them.
     """
-    from antfleet_services.runtime.settings import Settings
+    from antfleet_services.cli.environment import read_settings
 
-    settings = Settings()
+    settings = read_settings()
     import_module(f"antfleet_services.{service}.service").run(settings)

@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 
 from antfleet_services.cli.terminal import interrupt_on_termination, say
-
-DEFAULT_FOLDER = Path("antfleet-data")
+from antfleet_services.local.folder import DEFAULT_FOLDER
 
 
 def up(
@@ -25,13 +24,19 @@ def up(
 
     Kafka and Redis are started too, unless ANTFLEET_KAFKA or ANTFLEET_REDIS names your own.
     """
+    from antfleet_services.cli.environment import read_settings, using_kafka
     from antfleet_services.local.system import running_system
+    from antfleet_services.runtime.topics import ensure_topics
 
     settings = {
         variable.upper().removeprefix("ANTFLEET_").lower(): value
         for variable, value in os.environ.items()
         if variable.upper().startswith("ANTFLEET_") and value
     }
+    # A mistake in the settings is told here, not in four logs.
+    checked = read_settings()
+    if "kafka" in settings:
+        using_kafka(checked, ensure_topics(checked))
     interrupt_on_termination()
     with (
         suppress(KeyboardInterrupt),

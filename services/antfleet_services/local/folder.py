@@ -8,6 +8,7 @@ from pathlib import Path
 from antfleet_services.local import endpoints
 from antfleet_services.local.errors import LocalError
 
+DEFAULT_FOLDER = Path("antfleet-data")
 LAYOUT_VERSION = "1"
 
 

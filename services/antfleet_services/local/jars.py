@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -66,12 +66,9 @@ def fetch(jars: Sequence[Jar], folder: Path, download: Download) -> None:
         arrivals = Path(scratch)
         bar = progress.add_task("Fetching Kafka (first start only)", total=len(jars))
         downloading = background.submit(download, jars, arrivals)
-        while True:
-            try:
-                downloading.result(timeout=0.2)
-                break
-            except TimeoutError:
-                progress.update(bar, completed=len(list(arrivals.rglob("*.jar"))))
+        while wait([downloading], timeout=0.2).not_done:
+            progress.update(bar, completed=len(list(arrivals.rglob("*.jar"))))
+        downloading.result()
         for jar in jars:
             if not jar.is_in(arrivals):
                 raise LocalError(f"{jar.filename} does not have its pinned SHA-256 sum; not used")

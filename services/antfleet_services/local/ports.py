@@ -6,8 +6,6 @@ import socket
 from antfleet_services.local.errors import LocalError
 
 LOOPBACK = "127.0.0.1"
-USUAL_PORTS = {"kafka": 9092, "redis": 6379, "ingest": 8080, "publisher": 8081}
-METRICS_PORTS = {"ingest": 9101, "aggregator": 9102, "optimizer": 9103, "publisher": 9104}
 
 # Below the range of outgoing connections, so none takes a server's port while it restarts.
 _QUIET_PORTS = range(15_000, 32_000)

@@ -1,18 +1,22 @@
 """Starts Kafka, Redis and the four services in order, keeps them running, and stops them."""
 
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from antfleet_services.local.endpoints import Endpoints
+from antfleet_services.local.errors import LocalError
 from antfleet_services.local.folder import claim
 from antfleet_services.local.kafka import Kafka
-from antfleet_services.local.ports import METRICS_PORTS, USUAL_PORTS, free_port, require_free
+from antfleet_services.local.ports import free_port, require_free
 from antfleet_services.local.process import Process
 from antfleet_services.local.redis import Redis
 from antfleet_services.local.service import Service
 from antfleet_services.local.supervisor import Supervisor
+from antfleet_services.runtime.settings import API_PORTS, METRICS_PORTS, SERVICES
 
 
 @contextmanager
@@ -26,13 +30,13 @@ def running_system(
     logs = folder / "logs"
     settings = dict(settings)
 
-    def port(name: str, usual: Mapping[str, int]) -> int:
-        return free_port() if free_ports or name not in usual else require_free(usual[name], name)
+    def port(usual: int | None, name: str) -> int:
+        return free_port() if free_ports or usual is None else require_free(usual, name)
 
     with claim(folder):
         servers: list[Kafka | Redis] = [
-            kind(folder / name, port(name, USUAL_PORTS), log=logs / f"{name}.log")
-            for name, kind in (("kafka", Kafka), ("redis", Redis))
+            kind(folder / name, port(usual, name), log=logs / f"{name}.log")
+            for name, kind, usual in (("kafka", Kafka, 9092), ("redis", Redis, 6379))
             if name not in settings
         ]
         settings |= {server.name: server.address for server in servers}
@@ -41,10 +45,10 @@ def running_system(
                 name,
                 settings,
                 logs / f"{name}.log",
-                port(name, USUAL_PORTS),
-                port(name, METRICS_PORTS),
+                port(API_PORTS.get(name), name),
+                port(METRICS_PORTS[name], f"the metrics of {name}"),
             )
-            for name in METRICS_PORTS
+            for name in SERVICES
         }
         processes = [*servers, *services.values()]
 
@@ -54,7 +58,7 @@ def running_system(
                 publisher=services["publisher"].url,
                 kafka=settings["kafka"],
                 redis=_without_password(settings["redis"]),
-                metrics={name: service.metrics_url for name, service in services.items()},
+                metrics={each.name: each.metrics_url for each in services.values()},
                 pids={process.name: process.pid for process in processes},
             )
             endpoints.write(folder)
@@ -66,6 +70,21 @@ def running_system(
             Supervisor(processes, publish, report).watching(),
         ):
             yield publish()
+
+
+@contextmanager
+def temporary_system(report: Callable[[str], None]) -> Iterator[Endpoints]:
+    """A system of its own, which never joins the user's Kafka and leaves nothing behind."""
+    folder = Path(tempfile.mkdtemp(prefix="antfleet-"))
+    with ExitStack() as cleanup:
+        cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+        try:
+            with running_system(folder, {}, free_ports=True, report=report) as endpoints:
+                yield endpoints
+        except LocalError:
+            cleanup.pop_all()
+            report(f"The logs are kept in {folder / 'logs'}")
+            raise
 
 
 @contextmanager
