@@ -61,7 +61,7 @@ def create_app(title: str, description: str, messages: Iterable[type[Message]] =
             (ApiError, HTTPException, RequestValidationError), _answer_error
         ),
     )
-    known = schemas(message.DESCRIPTOR for message in messages) | {"Error": _ERROR_SCHEMA}
+    known = schemas(messages) | {"Error": _ERROR_SCHEMA}
 
     def describe() -> dict[str, Any]:
         document = get_openapi(

@@ -5,8 +5,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.descriptor_pb2 import FileDescriptorSet
+from google.protobuf.message import Message
 
 from antfleet.formats.json_codec import DURATION, TIMESTAMP, map_value
 from antfleet.formats.json_values import enum_words
@@ -25,14 +26,14 @@ _WELL_KNOWN: dict[str, Schema] = {
     DURATION: {"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)?s$", "examples": ["300s"]},
 }
 # Proto3 cannot mark a field as required; `model.validation` is what enforces these.
-REQUIRED = {
+_REQUIRED = {
     "Fleet": ["depot"],
     "Vehicle": ["id"],
     "Shift": ["start", "end"],
     "Order": ["id", "location"],
     "Position": ["vehicle_id", "location"],
     "Report": ["vehicle_id", "kind"],
-    "StatusChange": ["status"],
+    "StatusChange": ["vehicle_id", "status"],
     "Tick": ["time"],
 }
 
@@ -41,10 +42,10 @@ def reference(name: str) -> Schema:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
-def schemas(roots: Iterable[Descriptor]) -> dict[str, Schema]:
+def schemas(roots: Iterable[type[Message]]) -> dict[str, Schema]:
     """The schemas of `roots` and of every message inside them, by name."""
     found: dict[str, Schema] = {}
-    waiting = list(roots)
+    waiting: list[Any] = [root.DESCRIPTOR for root in roots]
     while waiting:
         message = waiting.pop()
         if message.name in found or message.full_name in _WELL_KNOWN:
@@ -53,7 +54,7 @@ def schemas(roots: Iterable[Descriptor]) -> dict[str, Schema]:
             "type": "object",
             "description": _comments()[message.full_name],
             "properties": {field.name: _field_schema(field) for field in message.fields},
-            "required": REQUIRED.get(message.name, []),
+            "required": _REQUIRED.get(message.name, []),
             "additionalProperties": False,
         }
         inner = ((map_value(field) or field).message_type for field in message.fields)

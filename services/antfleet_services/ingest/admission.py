@@ -1,0 +1,76 @@
+"""Judges one item of input: it becomes an event, or InvalidError says why not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import Message
+
+from antfleet.formats.json_codec import from_json
+from antfleet.model import validation
+from antfleet.model.limits import MAX_FLEETS
+from antfleet.model.validation import InvalidError
+from antfleet.v1.event_pb2 import Cancellation, Event, Position, Report, StatusChange, Tick
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet, Vehicle
+from antfleet.v1.order_pb2 import Order
+from antfleet_services.runtime.records import MAX_BATCH_BYTES
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of event. Its name is its field in `Event`."""
+
+    name: str
+    message_type: type[Message]
+    check: Callable[[Any], None]
+
+    def read(self, item: object) -> Any:
+        """A valid message, from parsed JSON or from a message."""
+        message = item if isinstance(item, Message) else from_json(self.message_type, item)
+        self.check(message)
+        return message
+
+    def event(self, message: Any, fleet: Fleet) -> Event:
+        """Raises InvalidError if the message does not suit this fleet."""
+        if isinstance(message, Order | Position):
+            if message.fleet_id not in ("", fleet.id):
+                raise InvalidError("fleet_id", f'must be left out, or be "{fleet.id}"')
+            validation.check_location_kind(message.location, fleet.depot)
+            # An order is the same order whichever way it came.
+            message.ClearField("fleet_id")
+        elif isinstance(message, Tick) and fleet.clock != CLOCK_MANUAL:
+            raise InvalidError("", 'ticks are for a fleet whose clock is "manual"')
+        return Event(**{self.name: message})
+
+
+ORDER = Kind("order", Order, validation.check_order)
+CANCELLATION = Kind("cancellation", Cancellation, validation.check_cancellation)
+POSITION = Kind("position", Position, validation.check_position)
+TICK = Kind("tick", Tick, validation.check_tick)
+VEHICLE = Kind("vehicle", Vehicle, validation.check_vehicle)
+STATUS_CHANGE = Kind("status_change", StatusChange, validation.check_status_change)
+REPORT = Kind("report", Report, validation.check_report)
+
+
+def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:
+    fleet = from_json(Fleet, item)
+    if fleet.id not in ("", fleet_id):
+        raise InvalidError("id", "must be left out, or be the id in the route")
+    fleet.id = fleet_id
+    validation.check_fleet(fleet)
+    if fleet.ByteSize() > MAX_BATCH_BYTES:
+        raise InvalidError("vehicles", f"take more than {MAX_BATCH_BYTES:,} bytes as protobuf")
+    if earlier := fleets.get(fleet_id):
+        if fleet.depot.HasField("lat") != earlier.depot.HasField("lat"):
+            raise InvalidError("depot", "cannot change between lat and lon, and x and y")
+    elif len(fleets) >= MAX_FLEETS:
+        raise InvalidError("id", f"there are {MAX_FLEETS:,} fleets, which is the limit")
+    return Event(fleet=fleet)
+
+
+def unknown_fleet_reason(fleet_id: str) -> str:
+    try:
+        validation.check_fleet_id(fleet_id)
+    except InvalidError as error:
+        return f"a fleet's id {error.reason}"
+    return f'there is no fleet "{fleet_id}": create it with PUT /v1/fleets/{fleet_id}'

@@ -1,0 +1,134 @@
+"""The inbound topics. Every item of every record becomes an event or a rejection."""
+
+import asyncio
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+
+from aiokafka import ConsumerRecord
+
+from antfleet.formats import trackers
+from antfleet.formats.framing import read_record
+from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_ID_LENGTH
+from antfleet.model.validation import InvalidError
+from antfleet.v1.event_pb2 import Event, Position, Rejection
+from antfleet.v1.order_pb2 import Order
+from antfleet_services.ingest.admission import ORDER, POSITION, unknown_fleet_reason
+from antfleet_services.ingest.directory import Directory
+from antfleet_services.ingest.outlet import Outlet
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.records import source_of
+from antfleet_services.runtime.worker import Worker
+
+KINDS = {topics.ORDERS: ORDER, topics.POSITIONS: POSITION}
+
+_MAX_PAYLOAD_BYTES = 64 * 1024
+_KAFKA_SECONDS = 30.0
+
+
+class UnknownFleetError(InvalidError):
+    """The item names no fleet that exists."""
+
+
+class InboundWorker(Worker):
+    def __init__(self, directory: Directory, outlet: Outlet) -> None:
+        self._directory = directory
+        self._outlet = outlet
+
+    async def handle(self, records: Sequence[ConsumerRecord]) -> None:
+        async with asyncio.timeout(_KAFKA_SECONDS):
+            verdicts = Verdicts(self._directory, records)
+            if any(rejection.code == "unknown_fleet" for rejection in verdicts.rejections):
+                await self._directory.catch_up()
+                verdicts = Verdicts(self._directory, records)
+            await self._outlet.send(verdicts.events)
+            await self._outlet.reject(verdicts.rejections)
+        self._outlet.count_ignored_positions(verdicts.ignored)
+
+
+class Verdicts:
+    """What becomes of some records."""
+
+    def __init__(self, directory: Directory, records: Sequence[ConsumerRecord]) -> None:
+        self.events: defaultdict[str, list[Event]] = defaultdict(list)
+        self.rejections: list[Rejection] = []
+        self.ignored = 0
+        self._directory = directory
+        for record in records:
+            self._judge_record(record)
+
+    def _judge_record(self, record: ConsumerRecord) -> None:
+        key = (record.key or b"").decode(errors="replace")
+        try:
+            items = read_record(KINDS[record.topic].message_type, record.value or b"")
+        except InvalidError as error:
+            self._reject(record, key, "malformed", error)
+            return
+        if len(items) > MAX_BATCH_ITEMS:
+            too_long = InvalidError("", f"a list may hold {MAX_BATCH_ITEMS:,} items at most")
+            self._reject(record, key, "limit", too_long)
+            return
+        for index, item in enumerate(items):
+            try:
+                self._judge_item(record.topic, key, item)
+            except InvalidError as error:
+                code = "unknown_fleet" if isinstance(error, UnknownFleetError) else "invalid"
+                rejection = self._reject(record, _text(item, "fleet_id") or key, code, error)
+                rejection.index = index
+                rejection.order_id = _text(item, "id")
+                rejection.vehicle_id = _text(item, "vehicle_id")
+                if len(items) > 1:
+                    rejection.payload = json.dumps(item).encode()[:_MAX_PAYLOAD_BYTES]
+
+    def _judge_item(self, topic: str, key: str, item: object) -> None:
+        kind = KINDS[topic]
+        if kind is POSITION and trackers.is_traccar(item):
+            if not (positions := trackers.read_traccar(item)):
+                self.ignored += 1
+                return
+            message = positions[0]
+            fleet_id = trackers.traccar_fleet(item) or self._fleet_of(message.vehicle_id, key)
+        else:
+            message = kind.read(item)
+            fleet_id = message.fleet_id or key
+        if not fleet_id:
+            raise InvalidError("fleet_id", "is required where the record has no key")
+        if not (fleet := self._directory.fleets.get(fleet_id)):
+            raise UnknownFleetError("fleet_id", unknown_fleet_reason(fleet_id))
+        self.events[fleet_id].append(kind.event(message, fleet))
+
+    def _fleet_of(self, tracker: str, key: str) -> str:
+        # Traccar's own key is the device's number in its database, which is no fleet's id.
+        if key in self._directory.fleets and not key.isdigit():
+            return key
+        fleets = self._directory.fleets_with(tracker)
+        if len(fleets) != 1:
+            raise UnknownFleetError(
+                "device.uniqueId",
+                f'{len(fleets) or "no"} fleets have a vehicle or tracker "{tracker}": make it one '
+                "vehicle's tracker_id, or give the device the attribute fleet_id in Traccar",
+            )
+        return next(iter(fleets))
+
+    def _reject(
+        self, record: ConsumerRecord, fleet_id: str, code: str, error: InvalidError
+    ) -> Rejection:
+        rejection = Rejection(
+            fleet_id=fleet_id[:MAX_ID_LENGTH],
+            code=code,
+            field=error.field,
+            reason=error.reason,
+            source=source_of(record),
+            payload=(record.value or b"")[:_MAX_PAYLOAD_BYTES],
+        )
+        self.rejections.append(rejection)
+        return rejection
+
+
+def _text(item: object, field: str) -> str:
+    """An id of an item that may be of any shape, for its rejection."""
+    if isinstance(item, Order | Position):
+        value = getattr(item, field, "")
+    else:
+        value = item.get(field) if isinstance(item, dict) else ""
+    return value[:MAX_ID_LENGTH].encode(errors="replace").decode() if isinstance(value, str) else ""

@@ -1,0 +1,78 @@
+"""The routes that GPS trackers post to, in their own protocols.
+
+They answer 200, since some trackers take any other status for a failure. A tracker resends what
+fails and holds back newer fixes meanwhile, so a useless fix is a success too.
+"""
+
+from collections.abc import Callable
+from urllib.parse import parse_qsl
+
+from fastapi import APIRouter, Request, Response
+
+from antfleet.formats import trackers
+from antfleet.model.validation import InvalidError
+from antfleet.v1.event_pb2 import Position
+from antfleet_services.ingest.admission import POSITION
+from antfleet_services.ingest.door import Door
+from antfleet_services.runtime.http import json_response
+
+_MAX_FORM_BYTES = 64 * 1024
+
+
+def tracker_routes(door: Door) -> APIRouter:
+    router = APIRouter(prefix="/v1/fleets/{fleet_id}/trackers", tags=["Trackers"])
+
+    async def take(
+        fleet_id: str, request: Request, read: Callable[[bytes], list[Position]]
+    ) -> Response:
+        fleet = await door.fleet(fleet_id)
+        async with door.body(request) as body:
+            try:
+                positions = read(body)
+            except InvalidError as error:
+                raise door.refuse(400, "malformed", str(error)) from None
+            if not positions:
+                door.outlet.count_ignored_positions(1)
+                return json_response({"accepted": 0, "rejected": []})
+            return await door.judge(fleet_id, positions, lambda p: POSITION.event(p, fleet), 200)
+
+    @router.post("/traccar")
+    async def traccar(fleet_id: str, request: Request) -> Response:
+        """Traccar's position forwarding, with `forward.type` set to `json`."""
+        return await take(fleet_id, request, lambda body: trackers.read_traccar(door.parse(body)))
+
+    @router.get("/osmand")
+    @router.post("/osmand")
+    async def osmand(fleet_id: str, request: Request) -> Response:
+        """The OsmAnd protocol: `id`, `lat`, `lon` and `timestamp` in a query or form, or JSON."""
+
+        def read(body: bytes) -> list[Position]:
+            if body.lstrip().startswith(b"{"):
+                return trackers.read_osmand_json(door.parse(body))
+            if len(body) > _MAX_FORM_BYTES:
+                raise door.refuse(413, "limit", f"a form may be {_MAX_FORM_BYTES:,} bytes at most")
+            form = parse_qsl(body.decode(errors="replace").strip())
+            return trackers.read_osmand_query({**request.query_params, **dict(form)})
+
+        return await take(fleet_id, request, read)
+
+    @router.post("/owntracks")
+    async def owntracks(fleet_id: str, request: Request) -> Response:
+        """OwnTracks in HTTP mode. The vehicle is named `user/device`, or by the device alone."""
+        user = request.headers.get("x-limit-u") or request.query_params.get("u", "")
+        device = request.headers.get("x-limit-d") or request.query_params.get("d", "")
+
+        def read(body: bytes) -> list[Position]:
+            positions = trackers.read_owntracks(door.parse(body.strip() or b"{}"), user, device)
+            names = door.directory.rosters[fleet_id].owners
+            for position in positions:
+                short_name = position.vehicle_id.rpartition("/")[2]
+                if position.vehicle_id not in names and short_name in names:
+                    position.vehicle_id = short_name
+            return positions
+
+        response = await take(fleet_id, request, read)
+        # The app reads the answer as a list of messages for it.
+        return json_response([]) if response.status_code == 200 else response
+
+    return router
