@@ -1,1 +1,1 @@
-"""Collects each fleet's events into interval windows."""
+"""Collects each fleet's events into windows, and closes them on time."""

@@ -1,1 +1,1 @@
-"""Answers each window with a plan."""
+"""Applies each window to its fleet's state, re-plans, and stores the plan."""

@@ -1,1 +1,1 @@
-"""Publishes assignments, and serves plans, order status and the map."""
+"""Announces the assignments that changed, and serves plans and the status of orders."""

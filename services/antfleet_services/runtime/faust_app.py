@@ -5,6 +5,7 @@ per record. So they are off, and each fetch travels through its stream as a sing
 """
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol, cast
@@ -22,6 +23,9 @@ from antfleet_services.runtime.settings import Settings
 # A killed replica's partitions lie idle for this long. It is the least that Kafka allows.
 _SESSION_TIMEOUT_MS = 6_000
 _CALL_SECONDS = 3.0
+
+# Faust narrates its subclasses' every step, under the name of the module that they are in.
+logging.getLogger(__name__).setLevel(logging.WARNING)
 
 
 class Listener(Protocol):
@@ -72,6 +76,8 @@ class GroupMember:
 
     async def leave(self) -> None:
         """Tells the group, so that it need not wait for the session to time out."""
+        # Faust's own stop takes seconds, and would only wait for acknowledgements.
+        self._app._stopped.set()
         await self._app.thread.call(lambda consumer: consumer.stop())
 
     async def committed(self, partition: TopicPartition) -> int:

@@ -111,6 +111,7 @@ class Feed:
             self.position = await consumer.position(self._partition)
 
     async def _handle(self, worker: Worker, records: Sequence[ConsumerRecord]) -> None:
+        await worker.wait_for_room()
         with self._runtime.health.working(f"handling {self._partition.topic}"):
             await worker.handle(records)
         self.position = records[-1].offset + 1

@@ -23,7 +23,6 @@ async def consume(
     runtime: Runtime, topics: Sequence[str], new_worker: Callable[[TopicPartition], Worker]
 ) -> None:
     """Works on this replica's partitions until the service stops, and then hands them over."""
-    runtime.health.set_ready("partitions", False)
     async with open_consumer(runtime.settings) as observer, asyncio.TaskGroup() as tasks:
         share = _Share(runtime, topics, new_worker, tasks)
         background = [
@@ -87,7 +86,8 @@ class _Share:
         while True:
             self._nudge(ends)
             ends = await self._end_offsets(observer)
-            health.set_ready("kafka", bool(ends))
+            # The publisher can still answer reads while Kafka is away.
+            health.set_ready("kafka", bool(ends) or self._runtime.service == "publisher")
             # Only the first assignment counts, or each rebalance would take every API away.
             if self._is_member and all(feed.caught_up for feed in self._feeds.values()):
                 health.set_ready("partitions", True)

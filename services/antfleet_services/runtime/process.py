@@ -4,8 +4,9 @@ import asyncio
 import logging
 import os
 import signal
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass, field
+from typing import Any
 
 from aiokafka.errors import AuthenticationFailedError, UnsupportedSaslMechanismError
 
@@ -33,6 +34,16 @@ class Runtime:
     health: Health
     stopping: asyncio.Event = field(default_factory=asyncio.Event)
 
+    async def unless_stopped(self, work: Coroutine[Any, Any, None]) -> bool:
+        """Awaits the work, or gives it up and returns False when the service is told to stop."""
+        task, stop = asyncio.create_task(work), asyncio.create_task(self.stopping.wait())
+        await asyncio.wait([task, stop], return_when=asyncio.FIRST_COMPLETED)
+        stop.cancel()
+        if task.cancel():
+            return False
+        task.result()
+        return True
+
 
 Main = Callable[[Runtime], Awaitable[None]]
 
@@ -54,6 +65,7 @@ async def _exit_status(runtime: Runtime, main: Main) -> int:
     settings, status = runtime.settings, 0
     port = settings.metrics_port or METRICS_PORTS[runtime.service]
     runtime.health.set_ready("kafka", False)
+    runtime.health.set_ready("partitions", False)
     try:
         with serve_probes(settings.host, port, runtime.metrics, runtime.health):
             await _run(runtime, main)
@@ -82,7 +94,7 @@ async def _run(runtime: Runtime, main: Main) -> None:
     try:
         async with patience, asyncio.TaskGroup() as tasks:
             heartbeat = tasks.create_task(_beat(runtime.health))
-            if await _await_kafka(runtime):
+            if await runtime.unless_stopped(_await_kafka(runtime)):
                 await main(runtime)
             heartbeat.cancel()
     except TimeoutError:
@@ -96,9 +108,8 @@ async def _beat(health: Health) -> None:
             await asyncio.sleep(1)
 
 
-async def _await_kafka(runtime: Runtime) -> bool:
-    """False if the service is stopped first."""
-    while not runtime.stopping.is_set():
+async def _await_kafka(runtime: Runtime) -> None:
+    while True:
         try:
             await ensure_topics(runtime.settings)
         except (AuthenticationFailedError, UnsupportedSaslMechanismError) as error:
@@ -107,8 +118,8 @@ async def _await_kafka(runtime: Runtime) -> bool:
             log.warning("waiting for Kafka", extra={"cause": str(error)})
             await asyncio.sleep(_RETRY_SECONDS)
         else:
-            return True
-    return False
+            runtime.health.set_ready("kafka", True)
+            return
 
 
 def _first(error: BaseException) -> BaseException:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from aiokafka import AIOKafkaProducer, ConsumerRecord
@@ -42,8 +43,8 @@ def encode(topic: str, partition: int | None, key: str, message: Message) -> Rec
     return Record(topic, partition, key.encode(), message.SerializeToString())
 
 
-def decode(message_type: type[M], record: ConsumerRecord, value: bytes | None = None) -> M | None:
-    """The message in a record of ours, or in its joined chunks. None, and a log line, if damaged.
+def decode(message_type: type[M], record: ConsumerRecord) -> M | None:
+    """The message in a record of ours. None, and a line in the log, if it is damaged.
 
     Raises SetupError on a later release's format: to skip that would lose it.
     """
@@ -52,7 +53,7 @@ def decode(message_type: type[M], record: ConsumerRecord, value: bytes | None = 
         raise SetupError(f"{source_of(record)} has format {written!r}: run a later release")
     try:
         if written:
-            return message_type.FromString(value or record.value or b"")
+            return message_type.FromString(record.value or b"")
     except DecodeError:
         pass
     log.error("a record is unreadable", extra={"source": source_of(record)})
@@ -74,6 +75,18 @@ def event_records(fleet_id: str, events: Iterable[Event], partitions: int) -> It
 
 def rejection_record(rejection: Rejection) -> Record:
     return encode(topics.REJECTED, None, rejection.fleet_id, rejection)
+
+
+def unreadable(record: ConsumerRecord) -> Rejection:
+    """For a record on an inner topic that none of our services can have written."""
+    rejection = Rejection(
+        code="malformed",
+        reason=f"{record.topic} is for antfleet's own records: send to {topics.ORDERS}",
+        source=source_of(record),
+        payload=(record.value or b"")[:MAX_BATCH_BYTES],
+    )
+    rejection.time.GetCurrentTime()
+    return rejection
 
 
 async def send_all(producer: AIOKafkaProducer, records: Iterable[Record]) -> None:
@@ -104,8 +117,8 @@ class Chunks:
     def __init__(self) -> None:
         self._run: list[ConsumerRecord] = []
 
-    def add(self, record: ConsumerRecord) -> bytes | None:
-        """The whole value, if this record completes one.
+    def add(self, record: ConsumerRecord) -> ConsumerRecord | None:
+        """The whole record, at its last chunk's offset, if this chunk completes one.
 
         Compaction can leave stray chunks of a value that has been replaced. Those are dropped.
         """
@@ -120,7 +133,8 @@ class Chunks:
         if number < count:
             return None
         run, self._run = self._run, []
-        return b"".join(chunk.value or b"" for chunk in run)
+        value = b"".join(chunk.value or b"" for chunk in run)
+        return replace(record, key=run[0].key, value=value)
 
 
 def _batches(events: Iterable[Event]) -> Iterator[list[Event]]:

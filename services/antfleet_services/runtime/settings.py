@@ -70,6 +70,8 @@ class Settings(BaseSettings):
 
     map_tiles: str | None = Field(None, pattern=r"^https?://")
     """The live page's map tiles, as a URL with {z}, {x} and {y}. Default: none."""
+    map_attribution: str = ""
+    """The credit that the tiles' provider asks for."""
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least severe log lines to write."""

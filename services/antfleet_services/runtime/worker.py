@@ -26,6 +26,10 @@ class Worker(ABC):
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
         """Takes the next committed records: in order, without gaps, each once per worker."""
 
+    async def wait_for_room(self) -> None:
+        """Holds back further records, for a worker that queues them."""
+        return
+
     async def run(self) -> None:
         """Works in the background from when the backlog is handled until it is cancelled."""
         await asyncio.Future()

@@ -5,9 +5,11 @@ isort:skip_file
 
 from antfleet.v1 import event_pb2 as _event_pb2
 from antfleet.v1 import fleet_pb2 as _fleet_pb2
+from antfleet.v1 import state_pb2 as _state_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
@@ -46,8 +48,73 @@ class EventBatch(_message.Message):
 Global___EventBatch: _TypeAlias = EventBatch  # noqa: Y015
 
 @_typing.final
+class PlanRecord(_message.Message):
+    """A fleet's newest plan and all that is needed to go on from it: a record of antfleet.plans.v1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLEET_ID_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    MADE_FIELD_NUMBER: _builtins.int
+    SEARCH_SECONDS_FIELD_NUMBER: _builtins.int
+    FIRST_ASSIGNED_SECONDS_FIELD_NUMBER: _builtins.int
+    PARKED_FIELD_NUMBER: _builtins.int
+    SET_ASIDE_FIELD_NUMBER: _builtins.int
+    NEXT_EVENT_OFFSET_FIELD_NUMBER: _builtins.int
+    NEXT_WINDOW_OFFSET_FIELD_NUMBER: _builtins.int
+    RESUME_OFFSET_FIELD_NUMBER: _builtins.int
+    fleet_id: _builtins.str
+    search_seconds: _builtins.float
+    set_aside: _builtins.bool
+    """The planner failed on the last window, whose events are therefore parked."""
+    next_event_offset: _builtins.int
+    """The fleet's events and windows before these offsets are in the state, or parked."""
+    next_window_offset: _builtins.int
+    resume_offset: _builtins.int
+    """The same holds for the windows of all the partition's fleets before this offset."""
+    @_builtins.property
+    def state(self) -> _state_pb2.FleetState: ...
+    @_builtins.property
+    def closed(self) -> _timestamp_pb2.Timestamp:
+        """When the plan's window closed, and when the plan was made, on the real clock."""
+
+    @_builtins.property
+    def made(self) -> _timestamp_pb2.Timestamp: ...
+    @_builtins.property
+    def first_assigned_seconds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """When the orders that got their first vehicle were accepted, in seconds since the epoch."""
+
+    @_builtins.property
+    def parked(self) -> _containers.RepeatedCompositeFieldContainer[_event_pb2.Event]:
+        """Events that the next plan is to apply first."""
+
+    def __init__(
+        self,
+        *,
+        fleet_id: _builtins.str = ...,
+        state: _state_pb2.FleetState | None = ...,
+        closed: _timestamp_pb2.Timestamp | None = ...,
+        made: _timestamp_pb2.Timestamp | None = ...,
+        search_seconds: _builtins.float = ...,
+        first_assigned_seconds: _abc.Iterable[_builtins.float] | None = ...,
+        parked: _abc.Iterable[_event_pb2.Event] | None = ...,
+        set_aside: _builtins.bool = ...,
+        next_event_offset: _builtins.int = ...,
+        next_window_offset: _builtins.int = ...,
+        resume_offset: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "made", b"made", "state", b"state"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "first_assigned_seconds", b"first_assigned_seconds", "fleet_id", b"fleet_id", "made", b"made", "next_event_offset", b"next_event_offset", "next_window_offset", b"next_window_offset", "parked", b"parked", "resume_offset", b"resume_offset", "search_seconds", b"search_seconds", "set_aside", b"set_aside", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanRecord: _TypeAlias = PlanRecord  # noqa: Y015
+
+@_typing.final
 class Checkpoint(_message.Message):
-    """How far a service has come in one partition: a record of antfleet.checkpoints.v1."""
+    """How far the aggregator has come in one partition: a record of antfleet.checkpoints.v1."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -75,7 +142,7 @@ class Checkpoint(_message.Message):
     RESUME_OFFSET_FIELD_NUMBER: _builtins.int
     SCHEDULES_FIELD_NUMBER: _builtins.int
     resume_offset: _builtins.int
-    """Everything before this offset of its input has taken effect."""
+    """Everything before this offset of antfleet.events.v1 is in a window."""
     @_builtins.property
     def schedules(self) -> _containers.MessageMap[_builtins.str, Global___WindowSchedule]: ...
     def __init__(

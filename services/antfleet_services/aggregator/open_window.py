@@ -1,0 +1,89 @@
+"""One fleet's window while it is open. There is no I/O here, and the time is passed in."""
+
+import math
+from collections.abc import Iterator
+
+from antfleet.model.terms import interval_seconds
+from antfleet.v1.event_pb2 import Event, Window
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, CLOCK_WALL, Fleet
+from antfleet.v1.records_pb2 import EventBatch, WindowSchedule
+from antfleet_services.runtime.records import MAX_VALUE_BYTES
+from antfleet_services.runtime.windows import ends_with_tick, without_old_positions
+
+# Open events hold back the partition's checkpoint, so none is kept for longer than this.
+HOLD_SECONDS = 60.0
+
+_URGENT_KINDS = {"fleet", "vehicle", "status_change"}
+_STAMP_BYTES = 11
+
+
+class OpenWindow:
+    def __init__(self, fleet_id: str, schedule: WindowSchedule | None = None) -> None:
+        self.fleet_id = fleet_id
+        self.schedule = schedule or WindowSchedule()
+        self.first_offset: int | None = None
+        self._last_offset = 0
+        self._events: list[Event] = []
+        self._bytes = 0
+        self._held_since = math.inf
+
+    def has_sent(self, offset: int) -> bool:
+        return offset < self.schedule.next_offset
+
+    def add(self, batch: EventBatch, offset: int, kinds: set[str], now: float) -> Iterator[Window]:
+        """Takes the record at `offset`, whose events are of these kinds."""
+        batch_bytes = batch.ByteSize() + _STAMP_BYTES * len(batch.events)
+        if self._events and self._bytes + batch_bytes > MAX_VALUE_BYTES:
+            yield self._send_ahead()
+        if self.first_offset is None:
+            self.first_offset, self._held_since = offset, now
+        events = list(batch.events)
+        for event in events:
+            event.offset = offset
+        self._events += events
+        self._bytes += batch_bytes
+        self._last_offset = offset
+
+        if "fleet" in kinds:
+            self._adopt([event.fleet for event in events if event.HasField("fleet")][-1])
+        if kinds & _URGENT_KINDS:
+            self.schedule.due_seconds = now
+        if ends_with_tick(events):
+            yield self._close(now)
+
+    @property
+    def deadline(self) -> float:
+        """When `on_deadline` is to be called."""
+        return min(self._closes_at, self._held_since + HOLD_SECONDS)
+
+    def on_deadline(self, now: float) -> Window:
+        if now < self._closes_at:
+            return self._send_ahead()
+        # Missed intervals are skipped whole, so that fleets keep their places apart in time.
+        missed = (now - self.schedule.due_seconds) // self.schedule.interval_seconds
+        self.schedule.due_seconds += (missed + 1) * self.schedule.interval_seconds
+        return self._close(now)
+
+    @property
+    def _closes_at(self) -> float:
+        return self.schedule.due_seconds if self.schedule.clock == CLOCK_WALL else math.inf
+
+    def _adopt(self, fleet: Fleet) -> None:
+        self.schedule.clock = CLOCK_MANUAL if fleet.clock == CLOCK_MANUAL else CLOCK_WALL
+        self.schedule.interval_seconds = interval_seconds(fleet)
+
+    def _close(self, now: float) -> Window:
+        window = self._send_ahead()
+        window.closed.FromNanoseconds(int(now * 1e9))
+        on_tick = self.schedule.clock == CLOCK_MANUAL
+        window.as_of.CopyFrom(window.events[-1].tick.time if on_tick else window.closed)
+        return window
+
+    def _send_ahead(self) -> Window:
+        window = Window(fleet_id=self.fleet_id, events=without_old_positions(self._events))
+        if self.first_offset is not None:
+            window.first_offset, window.last_offset = self.first_offset, self._last_offset
+            self.schedule.next_offset = self._last_offset + 1
+        self._events, self._bytes = [], 0
+        self.first_offset, self._held_since = None, math.inf
+        return window

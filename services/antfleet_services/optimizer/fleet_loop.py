@@ -1,0 +1,137 @@
+"""Plans one fleet, window after window."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from antfleet.colony import Trails
+from antfleet.v1.event_pb2 import Rejection, Window
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.optimizer.backlog import Backlog, Work
+from antfleet_services.optimizer.parking import park
+from antfleet_services.optimizer.pheromones import PheromoneCache
+from antfleet_services.optimizer.planners import Planners
+from antfleet_services.optimizer.report import report_plan
+from antfleet_services.runtime.fleet_gauges import FleetGauges
+from antfleet_services.runtime.process import Runtime
+
+log = logging.getLogger(__name__)
+
+# How long the parts of a window wait in memory for its closing, before they are parked.
+_PATIENCE_SECONDS = 30.0
+
+Store = Callable[["FleetLoop", Work, PlanRecord, Sequence[Rejection]], Awaitable[None]]
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What all of an optimizer's fleets have in common."""
+
+    runtime: Runtime
+    planners: Planners
+    pheromones: PheromoneCache
+    gauges: FleetGauges
+
+
+class FleetLoop:
+    def __init__(self, fleet_id: str, stored: PlanRecord, shared: Shared, store: Store) -> None:
+        self.fleet_id = fleet_id
+        self.backlog = Backlog(stored)
+        self._last = stored
+        self._shared = shared
+        self._store = store
+        self._trails: Trails | None = None
+        self._has_loaded_trails = False
+        self._arrival = asyncio.Event()
+        self._finishing = False
+
+    def offer(self, window: Window, offset: int) -> bool:
+        self._arrival.set()
+        return self.backlog.add(window, offset)
+
+    def finish(self) -> None:
+        """Has `run` return after the plan in hand."""
+        self._finishing = True
+        self._arrival.set()
+
+    async def run(self) -> None:
+        while await self._wait_for_work():
+            work = self.backlog.head()
+            if self._last.parked:
+                window = Window(events=self._last.parked)
+                window.MergeFrom(work.window)
+                work = work._replace(window=window)
+            if work.closed_windows:
+                await self._plan(work)
+            else:
+                await self._commit(work, *park(self._last, work.window, failed=False))
+
+    async def _wait_for_work(self) -> bool:
+        while not (self.backlog or self._finishing):
+            await self._next_arrival()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                while not (self.backlog.has_closed_window() or self._finishing):
+                    await self._next_arrival()
+        return not self._finishing
+
+    async def _next_arrival(self) -> None:
+        self._arrival.clear()
+        await self._arrival.wait()
+
+    async def _plan(self, work: Work) -> None:
+        shared, state = self._shared, self._last.state
+
+        # 1. Take up the pheromones, if this worker has yet to plan the fleet.
+        started = time.perf_counter()
+        if state.plan.version and not self._has_loaded_trails:
+            self._trails = await shared.pheromones.load(self.fleet_id, state.plan.version)
+        self._has_loaded_trails = True
+        loading_seconds = time.perf_counter() - started
+
+        # 2. Plan. A failure is this fleet's alone.
+        try:
+            planned = await shared.planners.plan(state, work.window, self._trails)
+        except Exception:
+            await self._set_aside(work)
+            return
+        outcome = planned.outcome
+
+        # 3. Store the plan, with its rejections and how far it has read, all or nothing.
+        started = time.perf_counter()
+        record = PlanRecord(
+            state=outcome.state,
+            closed=work.window.closed,
+            search_seconds=outcome.search_seconds,
+            first_assigned_seconds=outcome.first_assigned,
+        )
+        record.made.GetCurrentTime()
+        await self._commit(work, record, outcome.rejections)
+        storing_seconds = time.perf_counter() - started
+        report_plan(shared.runtime.metrics, work, planned, loading_seconds, storing_seconds)
+
+        # 4. Only a stored plan leaves pheromones.
+        self._trails = outcome.trails
+        await shared.pheromones.save(self.fleet_id, record.state.plan.version, outcome.trails)
+
+    async def _set_aside(self, work: Work) -> None:
+        fields = {
+            "fleet": self.fleet_id,
+            "window": work.window.as_of.ToJsonString(),
+            "version": self._last.state.plan.version,
+        }
+        log.exception("the planner has failed, so the fleet is set aside", extra=fields)
+        self._trails = None  # in case they were the cause
+        await self._commit(work, *park(self._last, work.window, failed=True))
+
+    async def _commit(
+        self, work: Work, record: PlanRecord, rejections: Sequence[Rejection]
+    ) -> None:
+        record.fleet_id = self.fleet_id
+        record.next_window_offset = work.next_window_offset
+        record.next_event_offset = work.next_event_offset
+        await self._store(self, work, record, rejections)
+        self._last = record

@@ -1,0 +1,39 @@
+"""Keeps events that cannot be applied yet in their fleet's record, so the partition moves on."""
+
+from antfleet.v1.event_pb2 import Event, Rejection, Window
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.runtime.windows import without_old_positions
+
+MAX_PARKED_EVENTS = 100_000
+
+
+def park(last: PlanRecord, window: Window, *, failed: bool) -> tuple[PlanRecord, list[Rejection]]:
+    """The last plan again, with the window's events beside it. `failed`: the planner raised."""
+    events = without_old_positions([event for event in window.events if not event.HasField("tick")])
+    record = PlanRecord(
+        state=last.state,
+        closed=last.closed,
+        made=last.made,
+        search_seconds=last.search_seconds,
+        parked=events[:MAX_PARKED_EVENTS],
+        set_aside=failed or last.set_aside,
+    )
+    rejections = [_overflow(event) for event in events[MAX_PARKED_EVENTS:]]
+    if failed and not last.set_aside:
+        reason = (
+            "the planner failed on this fleet; its events are kept, and each window tries again"
+        )
+        rejections.append(Rejection(code="set_aside", reason=reason))
+    for rejection in rejections:
+        rejection.fleet_id = window.fleet_id
+        rejection.time.GetCurrentTime()
+    return record, rejections
+
+
+def _overflow(event: Event) -> Rejection:
+    return Rejection(
+        code="limit",
+        reason=f"the fleet has {MAX_PARKED_EVENTS:,} events that wait for a plan, "
+        f"so this {event.WhichOneof('kind')} is dropped",
+        order_id=event.order.id or event.cancellation.order_id or event.report.order_id,
+    )

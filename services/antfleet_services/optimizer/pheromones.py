@@ -1,0 +1,107 @@
+"""Each fleet's pheromones in Redis. It is a cache: whatever goes wrong costs a warm start."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from redis.asyncio import Redis
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+from redis.exceptions import RedisError
+
+from antfleet.colony import Trails
+from antfleet_services.runtime.metrics import PHEROMONE_LOADS, REDIS_ERRORS, Metrics
+from antfleet_services.runtime.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_EXPIRY_SECONDS = 3 * 24 * 3600
+_TIMEOUT_SECONDS = 1.0
+_REST_SECONDS = 5.0
+
+_LOAD = """
+if redis.call('TYPE', KEYS[1]).ok ~= 'hash' then return redis.call('DEL', KEYS[1]) end
+return redis.call('HMGET', KEYS[1], 'version', 'trails')
+"""
+# A worker that wakes from a pause must not replace its successor's trails.
+_SAVE_IF_NEWER = """
+local stored = tonumber(redis.pcall('HGET', KEYS[1], 'version'))
+if stored and stored >= tonumber(ARGV[1]) then return end
+redis.call('DEL', KEYS[1])
+redis.call('HSET', KEYS[1], 'version', ARGV[1], 'trails', ARGV[2])
+redis.call('EXPIRE', KEYS[1], ARGV[3])
+"""
+
+
+def connect(settings: Settings) -> Redis:
+    options: dict[str, Any] = {}
+    if settings.redis_password:
+        options["password"] = settings.redis_password.get_secret_value()
+    if settings.redis_ca_file:
+        options["ssl_ca_certs"] = str(settings.redis_ca_file)
+    client: Redis = Redis.from_url(
+        settings.redis.get_secret_value(),
+        socket_timeout=_TIMEOUT_SECONDS,
+        socket_connect_timeout=_TIMEOUT_SECONDS,
+        # Once, for a connection that a restart has left dead. Both scripts bear repeating.
+        retry=Retry(NoBackoff(), 1),
+        **options,
+    )
+    return client
+
+
+def key_of(fleet_id: str) -> str:
+    return f"antfleet:v1:trails:{fleet_id}"
+
+
+class PheromoneCache:
+    """Never raises. After a failure it leaves Redis alone for a while, so that plans stay quick."""
+
+    def __init__(self, client: Redis, metrics: Metrics) -> None:
+        self._client = client
+        self._metrics = metrics
+        self._load = client.register_script(_LOAD)
+        self._save = client.register_script(_SAVE_IF_NEWER)
+        self._resting_until = 0.0
+
+    async def load(self, fleet_id: str, plan_version: int) -> Trails | None:
+        result, trails = "error", None
+        if self._is_worth_trying:
+            with self._forgiving():
+                result, trails = await self._look_up(key_of(fleet_id), plan_version)
+        self._metrics[PHEROMONE_LOADS].labels(result).inc()
+        return trails
+
+    async def save(self, fleet_id: str, plan_version: int, trails: Trails) -> None:
+        if self._is_worth_trying:
+            with self._forgiving():
+                arguments = (plan_version, trails.to_bytes(), _EXPIRY_SECONDS)
+                await self._save([key_of(fleet_id)], arguments)
+
+    async def _look_up(self, key: str, plan_version: int) -> tuple[str, Trails | None]:
+        entry = await self._load([key])
+        if not isinstance(entry, list):
+            return "unreadable" if entry else "miss", None
+        try:
+            # Trails from beyond the last plan belong to some other history than Kafka's.
+            if int(entry[0]) <= plan_version:
+                return "hit", Trails.from_bytes(entry[1])
+        except (TypeError, ValueError):
+            pass
+        await self._client.delete(key)
+        return "unreadable", None
+
+    @property
+    def _is_worth_trying(self) -> bool:
+        return time.monotonic() >= self._resting_until
+
+    @contextmanager
+    def _forgiving(self) -> Iterator[None]:
+        try:
+            yield
+        except (RedisError, OSError) as error:
+            self._resting_until = time.monotonic() + _REST_SECONDS
+            self._metrics[REDIS_ERRORS].inc()
+            log.warning("going on without Redis", extra={"cause": str(error)})

@@ -1,0 +1,88 @@
+"""What the metrics and the log say of a plan."""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Iterable
+
+from google.protobuf.duration_pb2 import Duration
+
+from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet.v1.state_pb2 import FleetState
+from antfleet_services.optimizer.backlog import Work
+from antfleet_services.optimizer.planners import Planned
+from antfleet_services.runtime import metrics
+from antfleet_services.runtime.fleet_gauges import Readings
+from antfleet_services.runtime.metrics import Metrics
+
+log = logging.getLogger(__name__)
+
+
+def readings_of(record: PlanRecord) -> Readings:
+    plan = record.state.plan
+    if not plan.version:
+        return {metrics.SET_ASIDE: record.set_aside}
+    return {
+        metrics.SET_ASIDE: record.set_aside,
+        metrics.LAST_PLAN: record.made.ToNanoseconds() / 1e9,
+        metrics.UNASSIGNED_ORDERS: len(plan.unassigned),
+        metrics.PLANNED_OVERTIME: _seconds(plan.max_overtime),
+        metrics.OVERTIME_USED: _overtime_used(record.state),
+        metrics.SILENT_VEHICLES: sum(assignment.silent for assignment in plan.assignments),
+    }
+
+
+def count_rejections(live: Metrics, rejections: Iterable[Rejection]) -> None:
+    for rejection in rejections:
+        live[metrics.REJECTIONS].labels(rejection.code).inc()
+
+
+def report_plan(
+    live: Metrics, work: Work, planned: Planned, loading_seconds: float, storing_seconds: float
+) -> None:
+    """Call it as soon as the plan is stored."""
+    outcome, plan = planned.outcome, planned.outcome.state.plan
+    total_seconds = time.time() - work.window.closed.ToNanoseconds() / 1e9
+    stages = {
+        "loading": loading_seconds,
+        "travel": outcome.travel_seconds,
+        "search": outcome.search_seconds,
+        "planning": planned.seconds - outcome.travel_seconds - outcome.search_seconds,
+        "storing": storing_seconds,
+    }
+    stages["waiting"] = total_seconds - sum(stages.values())
+    # The window was closed by another host's clock.
+    for stage, seconds in stages.items():
+        live[metrics.STAGE].labels(stage).observe(max(0, seconds))
+    live[metrics.REOPTIMIZATION].observe(max(0, total_seconds))
+    live[metrics.FOLDED_WINDOWS].inc(work.closed_windows - 1)
+    live[metrics.MOVED_STOPS].inc(outcome.moved_stops)
+    live[metrics.DEGRADED_PLANS].inc(plan.degraded)
+    for kind, count in Counter(event.WhichOneof("kind") for event in work.window.events).items():
+        live[metrics.EVENTS].labels(kind).inc(count)
+    log.info(
+        "stored a plan",
+        extra={
+            "fleet": plan.fleet_id,
+            "window": work.window.as_of.ToJsonString(),
+            "version": plan.version,
+            "events": len(work.window.events),
+            "unassigned": len(plan.unassigned),
+            "seconds": round(total_seconds, 3),
+        },
+    )
+
+
+def _overtime_used(state: FleetState) -> float:
+    legal = {vehicle.id: _seconds(vehicle.max_overtime) for vehicle in state.fleet.vehicles}
+    shares = (
+        _seconds(assignment.overtime) / limit
+        for assignment in state.plan.assignments
+        if (limit := legal.get(assignment.vehicle_id))
+    )
+    return max(shares, default=0.0)
+
+
+def _seconds(duration: Duration) -> float:
+    return duration.ToNanoseconds() / 1e9

@@ -1,0 +1,100 @@
+"""Turns one partition's windows into plans, with a loop for each fleet."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import AsyncExitStack
+
+from aiokafka import ConsumerRecord, TopicPartition
+
+from antfleet.v1.event_pb2 import Rejection, Window
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.optimizer.backlog import Work
+from antfleet_services.optimizer.fleet_loop import FleetLoop, Shared
+from antfleet_services.optimizer.report import count_rejections, readings_of
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.compacted import newest_by_key
+from antfleet_services.runtime.fenced import take_over
+from antfleet_services.runtime.metrics import WAITING_WINDOWS
+from antfleet_services.runtime.records import (
+    Record,
+    decode,
+    encode,
+    in_chunks,
+    rejection_record,
+    unreadable,
+)
+from antfleet_services.runtime.worker import Worker
+
+# Beyond this many bytes of waiting windows, the rest wait in Kafka.
+_MAX_WAITING_BYTES = 16 * 1024 * 1024
+
+
+class Optimizer(Worker):
+    def __init__(self, shared: Shared, partition: TopicPartition) -> None:
+        self._shared = shared
+        self._runtime = shared.runtime
+        self._number = partition.partition
+        self._fleets: dict[str, FleetLoop] = {}
+        self._running: list[asyncio.Task[None]] = []
+        self._position = 0
+
+    async def restore(self, resources: AsyncExitStack) -> int:
+        self._writer = await resources.enter_async_context(take_over(self._runtime, self._number))
+        source = TopicPartition(topics.PLANS, self._number)
+        stored = await newest_by_key(self._runtime.settings, source, PlanRecord)
+        resources.callback(self._withdraw_metrics)
+        self._tasks = await resources.enter_async_context(asyncio.TaskGroup())
+        for fleet_id, record in stored.items():
+            self._start(fleet_id, record)
+            self._shared.gauges.set(fleet_id, readings_of(record))
+        self._position = max((record.resume_offset for record in stored.values()), default=0)
+        return self._position
+
+    async def handle(self, records: Sequence[ConsumerRecord]) -> None:
+        for record in records:
+            window = decode(Window, record)
+            if window is None:
+                await self._write([], [unreadable(record)])
+                continue
+            fleet = self._fleets.get(window.fleet_id) or self._start(window.fleet_id, PlanRecord())
+            if fleet.offer(window, record.offset):
+                self._runtime.metrics[WAITING_WINDOWS].inc()
+            self._position = record.offset + 1
+
+    async def wait_for_room(self) -> None:
+        while sum(fleet.backlog.bytes for fleet in self._fleets.values()) > _MAX_WAITING_BYTES:
+            await asyncio.sleep(0.1)
+
+    async def drain(self) -> None:
+        for fleet in self._fleets.values():
+            fleet.finish()
+        await asyncio.gather(*self._running)
+
+    def _start(self, fleet_id: str, stored: PlanRecord) -> FleetLoop:
+        fleet = self._fleets[fleet_id] = FleetLoop(fleet_id, stored, self._shared, self._store)
+        self._running.append(self._tasks.create_task(fleet.run()))
+        return fleet
+
+    async def _store(
+        self, fleet: FleetLoop, work: Work, record: PlanRecord, rejections: Sequence[Rejection]
+    ) -> None:
+        unplanned = (
+            each.backlog.first_offset(skipping=work.records if each is fleet else 0)
+            for each in self._fleets.values()
+        )
+        record.resume_offset = min((o for o in unplanned if o is not None), default=self._position)
+        plan = encode(topics.PLANS, self._number, fleet.fleet_id, record)
+        await self._write(list(in_chunks(plan)), rejections)
+        fleet.backlog.remove(work)
+        self._runtime.metrics[WAITING_WINDOWS].dec(work.records)
+        self._shared.gauges.set(fleet.fleet_id, readings_of(record))
+
+    async def _write(self, chunks: list[Record], rejections: Sequence[Rejection]) -> None:
+        with self._runtime.health.working("storing a plan"):
+            await self._writer.write([*chunks, *map(rejection_record, rejections)])
+        count_rejections(self._runtime.metrics, rejections)
+
+    def _withdraw_metrics(self) -> None:
+        for fleet_id, fleet in self._fleets.items():
+            self._shared.gauges.forget(fleet_id)
+            self._runtime.metrics[WAITING_WINDOWS].dec(len(fleet.backlog))

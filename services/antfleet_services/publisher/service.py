@@ -1,0 +1,40 @@
+"""Wires up the publisher."""
+
+import asyncio
+from functools import partial
+
+from antfleet_services.publisher.api import create_api
+from antfleet_services.publisher.store import PlanStore
+from antfleet_services.publisher.worker import Publisher
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.fleet_gauges import FleetGauges
+from antfleet_services.runtime.group import consume
+from antfleet_services.runtime.process import Runtime, run_service
+from antfleet_services.runtime.server import api_tokens, serve_api
+from antfleet_services.runtime.settings import Settings
+from antfleet_services.runtime.tail import Tail
+
+
+def run(settings: Settings) -> None:
+    run_service("publisher", settings, _main)
+
+
+async def _main(runtime: Runtime) -> None:
+    settings = runtime.settings
+    tokens = api_tokens(settings)
+    store = PlanStore(FleetGauges(runtime.metrics, settings.metrics_max_fleets))
+    app = create_api(store, tokens)
+    tail = Tail(settings, topics.PLANS, store.add)
+
+    async with asyncio.TaskGroup() as tasks:
+        following = tasks.create_task(tail.run())
+        publishing = tasks.create_task(
+            consume(runtime, [topics.PLANS], partial(Publisher, runtime))
+        )
+        # Until then the API would give old plans, or deny that a fleet exists.
+        runtime.health.set_ready("the stored plans", False)
+        if await runtime.unless_stopped(tail.catch_up()):
+            runtime.health.set_ready("the stored plans", True)
+            await serve_api(runtime, app)
+        await publishing
+        following.cancel()

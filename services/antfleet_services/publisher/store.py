@@ -1,0 +1,42 @@
+"""The newest plan of every fleet, as each replica holds it for reads."""
+
+from collections import defaultdict
+
+from aiokafka import ConsumerRecord
+
+from antfleet.model.terms import interval_seconds
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.runtime.fleet_gauges import FleetGauges, Readings
+from antfleet_services.runtime.metrics import NEXT_PLAN_DUE
+from antfleet_services.runtime.records import Chunks, decode
+
+
+class PlanStore:
+    def __init__(self, gauges: FleetGauges) -> None:
+        self._gauges = gauges
+        self._records: dict[str, PlanRecord] = {}
+        self._chunks: defaultdict[int, Chunks] = defaultdict(Chunks)
+
+    def fleet_ids(self) -> list[str]:
+        """Those that have a plan, sorted."""
+        return sorted(self._records)
+
+    def get(self, fleet_id: str) -> PlanRecord | None:
+        return self._records.get(fleet_id)
+
+    def add(self, chunk: ConsumerRecord) -> None:
+        """Takes the next record of antfleet.plans.v1."""
+        whole = self._chunks[chunk.partition].add(chunk)
+        record = decode(PlanRecord, whole) if whole else None
+        if record is None or not record.state.plan.version:
+            return
+        self._records[record.fleet_id] = record
+        self._gauges.set(record.fleet_id, _readings_of(record))
+
+
+def _readings_of(record: PlanRecord) -> Readings:
+    fleet = record.state.fleet
+    if fleet.clock == CLOCK_MANUAL:
+        return {}
+    return {NEXT_PLAN_DUE: record.state.plan.as_of.ToNanoseconds() / 1e9 + interval_seconds(fleet)}
