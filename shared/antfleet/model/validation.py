@@ -5,9 +5,9 @@ from functools import cache
 from zoneinfo import available_timezones
 
 from antfleet.model import limits
-from antfleet.model.local_time import parse_local_time
+from antfleet.model.local_time import DAY_SECONDS, parse_local_time
+from antfleet.model.values import InvalidError as InvalidError
 from antfleet.model.values import (
-    DAY_SECONDS,
     check_amounts,
     check_between,
     check_count,
@@ -17,7 +17,6 @@ from antfleet.model.values import (
     check_skills,
     check_time,
 )
-from antfleet.model.values import InvalidError as InvalidError
 from antfleet.v1.event_pb2 import (
     REPORT_KIND_FAILED,
     Cancellation,

@@ -7,9 +7,9 @@ from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from antfleet.model import limits
+from antfleet.model.times import seconds_of
 from antfleet.v1.location_pb2 import Location
 
-DAY_SECONDS = 86_400
 _YEAR_2200_SECONDS = 7_258_118_400
 _NANOS = 10**9
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -53,9 +53,9 @@ def check_count(field: str, items: Sized, most: int) -> None:
 
 
 def check_duration(field: str, duration: Duration, high: float, low: float = 0) -> None:
-    seconds = duration.seconds + duration.nanos / _NANOS
+    seconds = seconds_of(duration)
     if not (low <= seconds <= high and 0 <= duration.nanos < _NANOS):
-        raise InvalidError(field, f"must be from {low}s to {high}s, not {seconds:.10g}s")
+        raise InvalidError(field, f"must be from {low:.10g}s to {high:.10g}s, not {seconds:.10g}s")
 
 
 def check_time(field: str, time: Timestamp) -> None:

@@ -1,0 +1,66 @@
+"""The flags of the commands that read a file of orders, and the reading itself."""
+
+import inspect
+from collections.abc import Callable
+from datetime import datetime
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from antfleet.formats.order_file import OrderFile, read_orders
+from antfleet.formats.sheets.reading import DateOrder, DecimalMark, Reading
+from antfleet.v1.fleet_pb2 import Fleet
+from antfleet_services.cli.terminal import say
+
+
+def _reading(
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADER", help="Read this column as that field. Repeatable."),
+    ] = None,
+    default: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=VALUE", help="For rows that give none, as in service=5min."),
+    ] = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="The orders' day. Default: the file's, or today."),
+    ] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="How to read 02/03/27.")] = None,
+    decimal: Annotated[DecimalMark | None, typer.Option(help="How to read 1.234.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet to read.")] = None,
+) -> Reading:
+    day = date.date() if date else None
+    return Reading(column or (), default or (), day, date_order, decimal, encoding, sheet)
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Has Typer see the flags above in place of the command's parameter `reading: Reading`."""
+    flags = inspect.signature(_reading).parameters
+    own = dict(inspect.signature(command).parameters)
+    del own["reading"]
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        reading = _reading(**{name: arguments.pop(name) for name in flags})
+        command(**arguments, reading=reading)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (own | flags.copy()).values()]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def read_order_file(path: Path, fleet: Fleet, reading: Reading) -> OrderFile:
+    """Says how the file was understood and which rows were refused. Raises if all of them were."""
+    file = read_orders(path, fleet, reading)
+    for note in file.notes:
+        say(note)
+    for refusal in file.refused:
+        say(f"Refused {refusal}")
+    if not file.orders:
+        raise ValueError(f"{path}: {'every row was refused' if file.refused else 'has no orders'}")
+    return file

@@ -1,0 +1,82 @@
+"""Orders from a CSV, xlsx or JSON Lines file."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from antfleet.formats.order_lines import read_order_lines
+from antfleet.formats.sheets.delimited import read_delimited
+from antfleet.formats.sheets.reading import FiledOrder, Findings, Reading
+from antfleet.formats.sheets.table import read_table
+from antfleet.formats.sheets.workbook import read_workbook
+from antfleet.formats.text_file import decode_text
+from antfleet.model import terms
+from antfleet.v1.fleet_pb2 import Fleet
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class OrderFile:
+    orders: list[FiledOrder]
+    # A sentence for each row that gave no order.
+    refused: list[str]
+    # How the file was understood, for its owner to check.
+    notes: list[str]
+    # The day to plan, in the fleet's time zone.
+    day: date
+
+
+def read_orders(path: Path, fleet: Fleet, reading: Reading) -> OrderFile:
+    """A bad row is refused alone. Raises ValueError if the file is unreadable or ambiguous."""
+    try:
+        found = _read(path.read_bytes(), fleet, reading)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    day = reading.day or _busiest_day(found.orders, terms.time_zone(fleet))
+    return OrderFile(found.orders, found.refused, found.notes, day)
+
+
+def _read(data: bytes, fleet: Fleet, reading: Reading) -> Findings:
+    if data.startswith(_ZIP):
+        return read_table(read_workbook(data, reading.sheet), fleet, reading)
+    if data.startswith(_OLD_EXCEL):
+        raise ValueError("this is an .xls or a locked workbook: save it as plain .xlsx or CSV")
+    text = decode_text(data, reading.encoding)
+    if text.content.lstrip().startswith(("{", "[")):
+        found = read_order_lines(text.content, fleet)
+    else:
+        found = read_table(read_delimited(text.content), fleet, reading)
+    if text.is_guess and (doubt := _doubtful_text(found.orders)):
+        found.notes.append(
+            f"The file is not Unicode. It was read as Windows-1252, which gives {doubt}. "
+            "If that is misspelt, give --encoding."
+        )
+    return found
+
+
+def _doubtful_text(orders: Iterable[FiledOrder]) -> str | None:
+    for order, row, _ in orders:
+        for text in (order.id, order.vehicle_id, *order.skills):
+            if not text.isascii():
+                return f'"{text}" in row {row}'
+    return None
+
+
+def _busiest_day(orders: list[FiledOrder], zone: ZoneInfo) -> date:
+    """The day that most orders are for, or else were placed on, or else today."""
+    due = [
+        (window.start if window.HasField("start") else window.end).seconds
+        for order, _, _ in orders
+        for window in order.time_windows[:1]
+    ]
+    ready = [order.ready.seconds for order, _, _ in orders]
+    created = [filed.created_seconds for filed in orders]
+    for moments in (due, ready, created):
+        if days := Counter(datetime.fromtimestamp(m, zone).date() for m in moments if m):
+            return min(days, key=lambda day: (-days[day], day))
+    return datetime.now(zone).date()

@@ -1,0 +1,1 @@
+"""Orders from spreadsheets, as people export and type them."""

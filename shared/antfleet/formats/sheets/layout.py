@@ -1,0 +1,182 @@
+"""Finds a file's header, and which column gives which field of an order."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from antfleet.formats.sheets.headers import FIELDS, Meaning, meaning_of, words_of
+from antfleet.formats.sheets.reading import Cell, Reading, Row, Sheet
+from antfleet.model import terms
+from antfleet.v1.fleet_pb2 import Fleet
+
+_ROWS_ABOVE_HEADER = 50
+_CHOSEN = -1  # the rank of a column that --column names
+_NOT_READ = "ignore"
+
+
+class Column(NamedTuple):
+    meaning: Meaning
+    header: str
+    # None for a field that only --default gives.
+    place: int | None
+    default: str = ""
+
+    @property
+    def target(self) -> str:
+        """The field as --column spells it."""
+        field, dimension = self.meaning[:2]
+        return f"{field}.{dimension}" if dimension else field
+
+    def cell(self, row: Row) -> Cell:
+        is_there = self.place is not None and self.place < len(row.cells)
+        cell = row.cells[self.place or 0] if is_there else ""
+        return self.default if cell == "" else cell
+
+
+class Layout(NamedTuple):
+    sheet: Sheet
+    header: Row
+    columns: dict[str, Column]
+
+    def rows(self) -> list[Row]:
+        """Those under the header, without empty ones and the header's repeats on later pages."""
+        below = (row for row in self.sheet.rows if row.number > self.header.number)
+        filled = (row for row in below if row.fault or any(cell != "" for cell in row.cells))
+        return [row for row in filled if row.cells != self.header.cells]
+
+
+def dimensions_of(fleet: Fleet) -> list[str]:
+    return sorted({dimension for vehicle in fleet.vehicles for dimension in vehicle.capacity})
+
+
+def find_layout(sheets: Iterable[Sheet], fleet: Fleet, reading: Reading) -> Layout:
+    """The header is the first row that names an order's id and place. Raises ValueError."""
+    required = ("id", "lat", "lon") if terms.is_geographic(fleet) else ("id", "x", "y")
+    dimensions = dimensions_of(fleet)
+    chosen = _chosen(reading.columns, dimensions)
+    layouts: list[Layout] = []
+    closest: tuple[Row, list[Column]] | None = None
+    for sheet in sheets:
+        for row in sheet.rows[:_ROWS_ABOVE_HEADER]:
+            offers = _offers(row, chosen, dimensions)
+            if set(required) <= {column.target for column in offers}:
+                _check_all_found(reading.columns, row)
+                layouts.append(Layout(sheet, row, _settle(offers, row, dimensions, reading)))
+                break
+            if not closest or (len(offers), len(row.cells)) > (
+                len(closest[1]),
+                len(closest[0].cells),
+            ):
+                closest = row, offers
+        if layouts and sheet.separator:
+            break
+    if len(layouts) > 1:
+        names = ", ".join(layout.sheet.name for layout in layouts)
+        raise ValueError(f"several sheets hold orders ({names}): choose one with --sheet")
+    if not layouts:
+        raise _no_header(closest, required)
+    return layouts[0]
+
+
+def _chosen(pairs: Sequence[str], dimensions: Sequence[str]) -> list[tuple[str, Meaning | None]]:
+    """Each header that --column names, and its meaning. None is not to be read."""
+    chosen: list[tuple[str, Meaning | None]] = []
+    for pair in pairs:
+        field, _, header = pair.partition("=")
+        if field == _NOT_READ:
+            chosen.append((_key(header), None))
+            continue
+        meaning = _field_named(field, header, f"--column {pair}", "HEADER", dimensions)
+        unit_in_header = [word for word in words_of(header)[1:][-1:] if word in meaning.known_units]
+        unit = meaning.unit if not unit_in_header else unit_in_header[0]
+        chosen.append((_key(header), meaning._replace(unit=unit, rank=_CHOSEN)))
+    return chosen
+
+
+def _field_named(
+    field: str, value: str, flag: str, noun: str, dimensions: Sequence[str]
+) -> Meaning:
+    if not (value and (meaning := meaning_of(field, dimensions))):
+        raise ValueError(f"{flag} must be FIELD={noun}, with a field of {', '.join(FIELDS)}")
+    return meaning
+
+
+def _key(header: Cell) -> str:
+    return "".join(words_of(str(header)))
+
+
+def _offers(
+    row: Row, chosen: list[tuple[str, Meaning | None]], dimensions: Sequence[str]
+) -> list[Column]:
+    offers = []
+    for place, cell in enumerate(row.cells):
+        header = " ".join(str(cell).split())
+        meanings = [meaning for key, meaning in chosen if key == _key(header)]
+        for meaning in meanings or [meaning_of(header, dimensions)]:
+            if meaning:
+                offers.append(Column(meaning, header, place))
+    return offers
+
+
+def _check_all_found(pairs: Sequence[str], header: Row) -> None:
+    for pair in pairs:
+        if _key(pair.partition("=")[2]) not in map(_key, header.cells):
+            raise ValueError(f"--column {pair} names no column; {_listing(header)}")
+
+
+def _settle(
+    offers: list[Column], header: Row, dimensions: Sequence[str], reading: Reading
+) -> dict[str, Column]:
+    """The best column for each field, with its default."""
+    columns: dict[str, Column] = {}
+    for offer in sorted(offers, key=lambda offer: offer.meaning.rank):
+        if not (column := _with_dimension(offer, columns, dimensions)):
+            continue
+        best = columns.setdefault(column.target, column)
+        if best.place != column.place and best.meaning.rank == column.meaning.rank:
+            raise ValueError(
+                f'row {header.number}: both "{best.header}" and "{column.header}" could be '
+                f"{column.target}: choose with --column {column.target}=HEADER, or rename one"
+            )
+    for pair in reading.defaults:
+        field, _, value = pair.partition("=")
+        meaning = _field_named(field, value, f"--default {pair}", "VALUE", dimensions)
+        given = Column(meaning, field, None)
+        given = _with_dimension(given, {}, dimensions) or given
+        column = columns.get(given.target, given)
+        has_unit = value[-1].isalpha()
+        columns[column.target] = column._replace(
+            default=value if has_unit else value + meaning.unit
+        )
+    return columns
+
+
+def _with_dimension(
+    column: Column, taken: dict[str, Column], dimensions: Sequence[str]
+) -> Column | None:
+    """A column such as "demand" is in the fleet's one dimension, unless another column is."""
+    side, dimension = column.meaning[:2]
+    if side not in ("delivery", "pickup") or dimension:
+        return column
+    is_given = any(f"{side}.{each}" in taken for each in dimensions)
+    if is_given and column.meaning.rank != _CHOSEN:
+        return None
+    if len(dimensions) > 1:
+        raise ValueError(
+            f'"{column.header}" could be {" or ".join(dimensions)}: '
+            f'say which, as in --column "{side}.{dimensions[0]}={column.header}"'
+        )
+    return column._replace(meaning=column.meaning._replace(dimension=[*dimensions, "units"][0]))
+
+
+def _no_header(closest: tuple[Row, list[Column]] | None, required: Sequence[str]) -> ValueError:
+    if not closest or not any(closest[0].cells):
+        return ValueError("the file is empty")
+    row, offers = closest
+    missing = [field for field in required if field not in {column.target for column in offers}]
+    flags = " ".join(f"--column {field}=HEADER" for field in missing)
+    return ValueError(f"no column is {' or '.join(missing)}: give {flags}; {_listing(row)}")
+
+
+def _listing(row: Row) -> str:
+    headers = ", ".join(f'"{str(cell)[:40]}"' for cell in row.cells[:40] if cell != "")
+    return f"row {row.number} has {headers}"

@@ -1,0 +1,25 @@
+"""Units that a header or a cell may name, each in kilograms, cubic meters or seconds."""
+
+from collections.abc import Mapping
+
+Units = Mapping[str, float]
+
+
+def _spelt(sizes: dict[str, float]) -> Units:
+    return {word: size for words, size in sizes.items() for word in words.split()}
+
+
+WEIGHT = _spelt(
+    {
+        "kg kgs kilo kilos kilogram kilograms": 1,
+        "g gram grams": 0.001,
+        "t tonne tonnes": 1000,
+        "lb lbs pounds": 0.45359237,
+    }
+)
+VOLUME = _spelt(
+    {"m3 cbm": 1, "l dm3 liter liters litre litres": 0.001, "cm3 ml": 1e-6, "ft3": 0.028316846592}
+)
+TIME = _spelt(
+    {"s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600}
+)

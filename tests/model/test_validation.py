@@ -1,0 +1,83 @@
+from math import inf, nan
+
+import pytest
+
+from antfleet.model import limits
+from antfleet.model.validation import (
+    InvalidError,
+    check_fleet,
+    check_fleet_id,
+    check_location_kind,
+    check_order,
+)
+from antfleet.v1.fleet_pb2 import Fleet
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order
+
+PLACE = {"lat": 52.0, "lon": 5.0}
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"id": ""}, "id"),
+        ({"id": "a\nb"}, "id"),
+        ({"id": "x" * (limits.MAX_ID_LENGTH + 1)}, "id"),
+        ({"location": None}, "location"),
+        ({"location": {"lat": 52}}, "location.lon"),
+        ({"location": {"lat": 91, "lon": 5}}, "location.lat"),
+        ({"location": {"x": inf, "y": 0}}, "location.x"),
+        ({"location": PLACE | {"x": 1, "y": 1}}, "location"),
+        ({"delivery": {"kg": -3}}, "delivery.kg"),
+        ({"delivery": {"": 3}}, "delivery"),
+        ({"pickup": {"kg": nan}}, "pickup.kg"),
+        ({"pickup": {str(n): 1 for n in range(limits.MAX_DIMENSIONS + 1)}}, "pickup"),
+        ({"service": {"seconds": -1}}, "service"),
+        ({"priority": 101}, "priority"),
+        ({"skills": ["lift", " "]}, "skills[1]"),
+        ({"ready": {"seconds": 10**15}}, "ready"),
+        (
+            {"time_windows": [{"start": {"seconds": 9}, "end": {"seconds": 8}}]},
+            "time_windows[0].end",
+        ),
+    ],
+)
+def test_an_order_that_breaks_a_rule_is_refused_by_field(change, field):
+    with pytest.raises(InvalidError) as caught:
+        check_order(Order(**{"id": "A", "location": PLACE} | change))
+    assert caught.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"depot": None}, "depot"),
+        ({"timezone": "../etc/passwd"}, "timezone"),
+        ({"interval": {}}, "interval"),
+        ({"cutoff": "noon"}, "cutoff"),
+        ({"speed_kmh": 0}, "speed_kmh"),
+        ({"search": {"time": {"seconds": 1}, "iterations": 5}}, "search.iterations"),
+        ({"vehicles": [{"id": "a"}, {"id": "a"}]}, "vehicles[1].id"),
+        ({"vehicles": [{"id": "a"}, {"id": "b", "tracker_id": "a"}]}, "vehicles[1].tracker_id"),
+        ({"vehicles": [{"id": "a", "shift": {"start": "08:00"}}]}, "vehicles[0].shift.end"),
+        ({"vehicles": [{"id": "a", "capacity": {"kg": nan}}]}, "vehicles[0].capacity.kg"),
+        ({"vehicles": [{"id": str(n)} for n in range(limits.MAX_VEHICLES + 1)]}, "vehicles"),
+    ],
+)
+def test_a_fleet_that_breaks_a_rule_is_refused_by_field(change, field):
+    with pytest.raises(InvalidError) as caught:
+        check_fleet(Fleet(**{"id": "f", "depot": PLACE} | change))
+    assert caught.value.field == field
+
+
+@pytest.mark.parametrize(
+    "fleet_id", ["", "a/b", "a:b", "a*", "{a}", "a b", "a\n", "..", "é", "x" * 65]
+)
+def test_a_fleet_id_cannot_reach_into_another_fleets_keys(fleet_id):
+    with pytest.raises(InvalidError, match="letters, digits"):
+        check_fleet_id(fleet_id)
+
+
+def test_a_place_must_be_of_the_depots_kind():
+    with pytest.raises(InvalidError, match="must have lat and lon"):
+        check_location_kind(Location(x=1, y=2), Location(**PLACE))
