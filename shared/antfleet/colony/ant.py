@@ -29,7 +29,7 @@ class Parameters(NamedTuple):
     a: float = 0.1
     b: float = 0.1
     c: float = 0.1
-    d: float = 0.5
+    d: float = 1.0
     e: float = 0.0
     f: float = 0.0
 

@@ -1,4 +1,4 @@
-"""The default colony's loop: each ant rebuilds a part of the plan, and the best plan is rewarded."""
+"""The default colony's loop: ants rebuild parts of the plan, and the best plan is rewarded."""
 
 from math import inf, log
 

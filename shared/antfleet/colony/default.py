@@ -39,6 +39,7 @@ def search(
         for thread in range(1 + settings.threads if settings.threads > 1 else 1)
     )
     lead.begin(_first_tours(problem, packed, memory), _filling_order(problem, packed), fill=True)
+    first_tours, first = lead.best_tours(), lead.score
     cooling = _cooling(problem, lead, settings)
     if nests:
         work_as_team(
@@ -48,7 +49,10 @@ def search(
         lead.work(meter, cooling)
     trails = collect_trails(packed, pheromone, names, INITIAL_PHEROMONE, lead.score.cost)
     ants = sum(nest.ants_sent for nest in (lead, *nests))
-    return Findings(Memory(unflatten(lead.best_tours()), trails), ants)
+    # Drivers know the earlier plan, so it gives way only to a gain that is worth one moved stop.
+    is_worth_it = lead.score < first._replace(cost=first.cost - problem.move_price)
+    tours = lead.best_tours() if is_worth_it else first_tours
+    return Findings(Memory(unflatten(tours), trails), ants)
 
 
 def _first_tours(problem: Problem, packed: PackedProblem, memory: Memory) -> Ints:

@@ -5,7 +5,7 @@ Any units will do, as long as each kind of quantity keeps to one.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from math import inf
 from typing import Literal, NamedTuple
@@ -36,6 +36,9 @@ class Coordinates:
     def size(self) -> int:
         return len(self.points)
 
+    def subset(self, places: Sequence[int]) -> "Coordinates":
+        return replace(self, points=self.points[places])
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -47,6 +50,10 @@ class Matrix:
     @property
     def size(self) -> int:
         return len(self.distance)
+
+    def subset(self, places: Sequence[int]) -> "Matrix":
+        cells = np.ix_(places, places)
+        return Matrix(self.distance[cells], self.duration[cells])
 
 
 class Loading(IntEnum):

@@ -19,7 +19,7 @@ MOST_WAITING_RETRIED = 5
 
 @inlined
 def ruin(problem: PackedProblem, routes: Routes, ant: Ant, centre: int, mean_trip: float) -> None:
-    """Take orders around `centre` in hand: some that wait, and a string from each of a few trips."""
+    """Take orders near `centre` in hand: some that wait, and a string from a few trips each."""
     ant.mood[0].in_hand = 0
     if routes.totals[0].waiting:
         _take_waiting(problem, routes, ant, centre)

@@ -18,7 +18,10 @@ class Leg(NamedTuple):
     distance: float
 
 
-def timetable(problem: Problem, tours: Sequence[Tour]) -> list[list[Leg]]:
+def timetable(
+    problem: Problem, tours: Sequence[Tour], not_before: Sequence[Sequence[float]] | None = None
+) -> list[list[Leg]]:
+    """`not_before` holds back the legs: it has a time for each that this returns without it."""
     depot = len(problem.orders)
     stops = [_stops(vehicle, tour) for vehicle, tour in zip(problem.vehicles, tours, strict=True)]
     origins, destinations = [], []
@@ -29,9 +32,10 @@ def timetable(problem: Problem, tours: Sequence[Tour]) -> list[list[Leg]]:
         destinations += places[1:]
     lengths, durations = measure(problem.space, origins, destinations)
     travel = zip(lengths.tolist(), durations.tolist(), strict=True)
+    not_before = not_before or [[-inf] * len(route) for route in stops]
     return [
-        _drive(problem, vehicle, route, travel)
-        for vehicle, route in zip(problem.vehicles, stops, strict=True)
+        _drive(problem, vehicle, route, times, travel)
+        for vehicle, route, times in zip(problem.vehicles, stops, not_before, strict=True)
     ]
 
 
@@ -51,11 +55,16 @@ def _stops(vehicle: Vehicle, tour: Tour) -> list[int]:
 
 
 def _drive(
-    problem: Problem, vehicle: Vehicle, stops: list[int], travel: Iterator[tuple[float, float]]
+    problem: Problem,
+    vehicle: Vehicle,
+    stops: list[int],
+    not_before: Sequence[float],
+    travel: Iterator[tuple[float, float]],
 ) -> list[Leg]:
     legs: list[Leg] = []
     free, at_depot = vehicle.ready, vehicle.under_way is None
     for index, (stop, (length, duration)) in enumerate(zip(stops, travel, strict=False)):
+        free = max(free, not_before[index])
         if stop == DEPOT:
             legs.append(Leg(DEPOT, free, free + duration, free + duration, length))
             free, at_depot = free + duration + problem.reload, True

@@ -48,6 +48,9 @@ class Trails:
         return cls(names, np.frombuffer(stored[arcs_from:], ARC), background, plan_cost)
 
 
+NO_TRAILS = Trails((), np.zeros(0, ARC), background=1.0, plan_cost=0.0)
+
+
 def collect_trails(
     problem: PackedProblem, levels: Floats, names: Sequence[str], initial: float, plan_cost: float
 ) -> Trails:

@@ -38,6 +38,10 @@ class Instance:
     def order_count(self) -> int:
         return len(self.delivery) - 1
 
+    @property
+    def is_dynamic(self) -> bool:
+        return bool(self.arrival.any())
+
     def adjusted(
         self,
         *,

@@ -64,7 +64,9 @@ class Position(_message.Message):
     @_builtins.property
     def location(self) -> _location_pb2.Location: ...
     @_builtins.property
-    def time(self) -> _timestamp_pb2.Timestamp: ...
+    def time(self) -> _timestamp_pb2.Timestamp:
+        """Default: when the window closes."""
+
     def __init__(
         self,
         *,
@@ -308,6 +310,7 @@ class Rejection(_message.Message):
     SOURCE_FIELD_NUMBER: _builtins.int
     INDEX_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
+    PAYLOAD_FIELD_NUMBER: _builtins.int
     fleet_id: _builtins.str
     code: _builtins.str
     """A short code from a fixed set, such as "invalid"."""
@@ -321,6 +324,8 @@ class Rejection(_message.Message):
     """The record it came in, as "topic/partition/offset"."""
     index: _builtins.int
     """Its place in the list that was sent."""
+    payload: _builtins.bytes
+    """The record, or its item, as it was sent; cut to 64 KiB."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(
@@ -335,10 +340,11 @@ class Rejection(_message.Message):
         source: _builtins.str = ...,
         index: _builtins.int = ...,
         time: _timestamp_pb2.Timestamp | None = ...,
+        payload: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "field", b"field", "fleet_id", b"fleet_id", "index", b"index", "order_id", b"order_id", "reason", b"reason", "source", b"source", "time", b"time", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "field", b"field", "fleet_id", b"fleet_id", "index", b"index", "order_id", b"order_id", "payload", b"payload", "reason", b"reason", "source", b"source", "time", b"time", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

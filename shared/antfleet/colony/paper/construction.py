@@ -131,7 +131,10 @@ def _walk(
     """Go from order to order while one fits, then home. Returns the time of the return."""
     progress = walker.progress[0]
     trip = loose.trips[progress.trips]
-    while count := _list_candidates(problem, pheromone, constants, walker, trip.under_way):
+    while True:
+        count = _list_candidates(problem, pheromone, constants, walker, trip.under_way)
+        if count == 0:
+            break
         chosen = transition_rule(walker.attractions[:count], constants.q0, walker.dice)
         _visit(problem, walker, loose, np.int64(walker.candidates[chosen]))
     home = progress.clock + travel_time(problem.network, progress.place, problem.depot)

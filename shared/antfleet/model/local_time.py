@@ -1,0 +1,27 @@
+"""Times of day, as shifts and the cut-off state them."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+DAY_SECONDS = 86_400
+
+_TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+
+
+def parse_local_time(text: str) -> float:
+    """Seconds after midnight on the wall clock; "24:00" is the day's end."""
+    if match := _TIME_OF_DAY.fullmatch(text):
+        hours, minutes, seconds = map(float, match.groups("0"))
+        if (total := 3600 * hours + 60 * minutes + seconds) <= DAY_SECONDS:
+            return total
+    raise ValueError(f"{text!r} is not a time of day")
+
+
+def format_local_time(seconds: float) -> str:
+    return (datetime.min + timedelta(seconds=seconds)).time().isoformat()
+
+
+def instant(day: date, wall_seconds: float, zone: ZoneInfo) -> float:
+    """Unix seconds. Adding to an aware time follows the wall clock, summer time included."""
+    return (datetime.combine(day, time(), zone) + timedelta(seconds=wall_seconds)).timestamp()

@@ -1,0 +1,210 @@
+"""The rest of the day, stated as a problem for the colony. Its times count from `now`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from antfleet import colony
+from antfleet.colony import DEPOT, Loading, Problem
+from antfleet.colony.problem import ANY_VEHICLE, Tour
+from antfleet.model import limits, terms
+from antfleet.model.times import seconds_of
+from antfleet.planning.anticipation import Expected
+from antfleet.planning.calendar import Shift
+from antfleet.planning.ledger import Ledger, is_under_way, takes_new_work
+from antfleet.planning.progress import free_time
+from antfleet.travel.atlas import DEPOT_PLACE, Atlas
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order
+from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+# A skill that every order needs unless it is aboard, and that off-duty vehicles lack.
+ON_DUTY = ""
+
+EXPECTED_PRIORITY = -1
+ABOARD_PRIORITY_BONUS = limits.MAX_PRIORITY + 1
+
+# By default a stop moves to another vehicle only to save this share of the last plan's mean leg.
+MOVE_PRICE_IN_LEGS = 0.1
+
+
+@dataclass(frozen=True)
+class Statement:
+    problem: Problem
+    entries: Sequence[OrderState]  # the real orders; the expected ones follow them
+    vehicles: Sequence[VehicleState]
+    names: Sequence[str]  # by place
+    dimensions: Sequence[str]
+
+    def tours(self) -> list[Tour]:
+        """The last search's tours, from where each vehicle now stands."""
+        index = {name: order for order, name in enumerate(self.names[: len(self.problem.orders)])}
+        index[""] = DEPOT
+        return [[index[name] for name in v.tour if name in index] for v in self.vehicles]
+
+    def without(self, orders: set[int]) -> "Statement":
+        kept = [place for place in range(len(self.names)) if place not in orders]
+        vehicles = [
+            v._replace(under_way=v.under_way._replace(place=v.under_way.place - len(orders)))
+            if v.under_way
+            else v
+            for v in self.problem.vehicles
+        ]
+        problem = replace(
+            self.problem,
+            space=self.problem.space.subset(kept),
+            orders=[order for i, order in enumerate(self.problem.orders) if i not in orders],
+            vehicles=vehicles,
+        )
+        entries = [entry for i, entry in enumerate(self.entries) if i not in orders]
+        return replace(self, problem=problem, entries=entries, names=[self.names[i] for i in kept])
+
+
+def state_problem(
+    ledger: Ledger,
+    atlas: Atlas,
+    entries: Sequence[OrderState],
+    expected: Sequence[Expected],
+    crew: Sequence[tuple[VehicleState, Shift]],
+    x,
+) -> Statement:
+    vehicles = [vehicle for vehicle, _ in crew]
+    translator = _Translator(ledger, vehicles)
+    orders = [*(entry.order for entry in entries), *(each.order for each in expected)]
+    places = [*(atlas.place(order.location) for order in orders), DEPOT_PLACE]
+    names = [*(order.id for order in orders), ""]
+    stated_vehicles = []
+    for vehicle, shift in crew:
+        stated_vehicles.append(translator.vehicle(vehicle, shift, start_place=len(places)))
+        if is_under_way(vehicle):
+            places.append(atlas.place(fictitious_depot(ledger, vehicle)))
+            last_stops = [*vehicle.driven[-1:], *vehicle.committed]
+            names.append((last_stops[-1].order_id if last_stops else "") or f"\t{vehicle.id}")
+    problem = Problem(
+        space=atlas.space(
+            places,
+            _offsets(atlas, places, len(entries), expected) * x.get("jit", 0.5)
+            if expected
+            else None,
+        ),
+        orders=[*map(translator.real_order, entries), *map(translator.expected_order, expected)],
+        vehicles=stated_vehicles,
+        reload=seconds_of(ledger.fleet.reload),
+        move_price=_move_price(ledger) * x.get("mp", 1),
+    )
+    return Statement(problem, entries, vehicles, names, translator.dimensions)
+
+
+def fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
+    return vehicle.committed[-1].location if vehicle.committed else ledger.origin(vehicle)
+
+
+def _move_price(ledger: Ledger) -> float:
+    if ledger.fleet.HasField("move_price_meters"):
+        return ledger.fleet.move_price_meters
+    plan = ledger.state.plan
+    legs = sum(len(assignment.stops) for assignment in plan.assignments)
+    return MOVE_PRICE_IN_LEGS * plan.distance_meters / legs if legs else 0.0
+
+
+def _offsets(
+    atlas: Atlas, places: Sequence[int], first: int, expected: Sequence[Expected]
+) -> np.ndarray:
+    """Expected orders lie about as far from their models as the known places do from each other."""
+    known, points = atlas.points(sorted(set(places))), atlas.points(places)
+    offsets, rows = np.zeros_like(points), slice(first, first + len(expected))
+    spacing = KDTree(known).query(points[rows], k=[min(3, len(known))])[0]
+    offsets[rows] = spacing * np.array([each.offset for each in expected])[:, : points.shape[1]]
+    if points.shape[1] == 3:
+        up = points / np.linalg.norm(points, axis=1, keepdims=True)
+        offsets -= up * (offsets * up).sum(axis=1, keepdims=True)
+    return offsets
+
+
+class _Translator:
+    def __init__(self, ledger: Ledger, vehicles: Sequence[VehicleState]) -> None:
+        self.ledger, self.now, self.is_bulk = ledger, ledger.now, ledger.is_bulk
+        self.index = {vehicle.id: index for index, vehicle in enumerate(vehicles)}
+        self.dimensions = sorted({name for v in vehicles for name in v.terms.capacity})
+        self.aboard = {
+            parcel: index
+            for index, vehicle in enumerate(vehicles)
+            if is_under_way(vehicle)
+            for parcel in vehicle.trips[-1].parcel_ids
+        }
+
+    def amounts(self, named: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
+        return tuple([named.get(dimension, default) for dimension in self.dimensions])
+
+    def real_order(self, entry: OrderState) -> colony.Order:
+        order = entry.order
+        if (carrier := self.aboard.get(order.id)) is not None:
+            return self._order(order, -inf)._replace(
+                priority=order.priority + ABOARD_PRIORITY_BONUS,
+                skills=frozenset(),
+                vehicle=carrier,
+                loading=Loading.ABOARD,
+            )
+        announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
+        return self._order(order, terms.ready_time(order), announced)
+
+    def expected_order(self, expected: Expected) -> colony.Order:
+        # Bulk is aboard in any case, so such an order only has to be known before it is served.
+        order = self._order(expected.order, expected.known, needs_goods=not self.is_bulk)
+        return order._replace(priority=EXPECTED_PRIORITY)
+
+    def _order(
+        self, order: Order, ready: float, announced: int = ANY_VEHICLE, *, needs_goods: bool = True
+    ) -> colony.Order:
+        windows = [(start - self.now, end - self.now) for start, end in terms.time_windows(order)]
+        is_delivery = terms.is_delivery(order)
+        release = ready - self.now if ready > self.now else -inf
+        if release > 0 and not (is_delivery and needs_goods):
+            windows = _opening_at(release, windows)
+            release = -inf
+        return colony.Order(
+            self.amounts(order.delivery),
+            self.amounts(order.pickup) if order.pickup else (),
+            seconds_of(order.service),
+            tuple(windows),
+            release,
+            order.priority,
+            frozenset((ON_DUTY, *order.skills)),
+            self.index.get(order.vehicle_id, ANY_VEHICLE),
+            Loading.AT_DEPOT if is_delivery and not self.is_bulk else Loading.ANY_TRIP,
+            announced,
+        )
+
+    def vehicle(self, vehicle: VehicleState, shift: Shift, start_place: int) -> colony.Vehicle:
+        given, trips_left = vehicle.terms, None
+        if given.HasField("max_trips"):
+            made = vehicle.trips_that_day if vehicle.worked_date == shift.date.toordinal() else 0
+            trips_left = max(0, given.max_trips - made)
+        return colony.Vehicle(
+            capacity=self.amounts(given.capacity, inf),
+            ready=max(free_time(self.ledger, vehicle), shift.start, self.now) - self.now,
+            shift_end=shift.end - self.now,
+            max_overtime=shift.legal_end - shift.end,
+            max_trips=trips_left,
+            skills=frozenset((ON_DUTY, *given.skills) if takes_new_work(vehicle) else ()),
+            under_way=self._under_way(vehicle, start_place) if is_under_way(vehicle) else None,
+        )
+
+    def _under_way(self, vehicle: VehicleState, place: int) -> colony.UnderWay:
+        trip, limited = vehicle.trips[-1], vehicle.terms.capacity
+        stock = [max(0.0, amount) for amount in self.amounts(trip.stock)]
+        load = tuple(map(sum, zip(stock, self.amounts(trip.collected), strict=True)))
+        deliverable = tuple(
+            amount if self.is_bulk and dimension in limited else inf
+            for dimension, amount in zip(self.dimensions, stock, strict=True)
+        )
+        return colony.UnderWay(place, load, deliverable)
+
+
+def _opening_at(time: float, windows: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The parts of the windows after a time. If none is left, one that no one can meet."""
+    later = [(max(start, time), end) for start, end in windows or [(-inf, inf)] if end >= time]
+    return later or [(-1.0, -1.0)]

@@ -1,0 +1,123 @@
+"""The new plan, written from the legs that the policy chose."""
+
+from collections.abc import Mapping, Sequence
+
+from antfleet.colony import DEPOT, Leg
+from antfleet.model import terms
+from antfleet.model.times import seconds_of, set_seconds
+from antfleet.planning import cargo
+from antfleet.planning.commitment import dispatch_due
+from antfleet.planning.ledger import Ledger
+from antfleet.planning.positions import is_silent
+from antfleet.planning.reasons import Why
+from antfleet.v1.plan_pb2 import (
+    STATUS_PLANNED,
+    STATUS_UNASSIGNED,
+    STOP_KIND_DEPOT,
+    STOP_KIND_ORDER,
+    Assignment,
+    Plan,
+    Stop,
+)
+from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+# Times that differ by less than this are the same time, rounded another way.
+_SAME_SECONDS = 2e-5
+
+
+class PlanWriter:
+    def __init__(self, ledger: Ledger, fleet_id: str, *, degraded: bool) -> None:
+        self.ledger = ledger
+        self.plan = Plan(
+            fleet_id=fleet_id, version=ledger.state.plan.version + 1, degraded=degraded
+        )
+        set_seconds(self.plan.as_of, ledger.now)
+        set_seconds(self.plan.max_overtime, 0)
+        self.moved_stops = 0
+        self.first_assigned: list[float] = []
+        self._told = {a.vehicle_id: a for a in ledger.state.plan.assignments}
+
+    def assign(
+        self, vehicle: VehicleState, legs: Sequence[Leg], entries: Sequence[OrderState]
+    ) -> int:
+        """Add the vehicle's assignment. Returns how many of the legs that dispatches."""
+        stops = [
+            self._stop(vehicle, leg, None if leg.to == DEPOT else entries[leg.to]) for leg in legs
+        ]
+        dispatched = dispatch_due(self.ledger, vehicle, stops, self.ledger.next_plan_time)
+        plan = self.plan
+        assignment = plan.assignments.add(
+            fleet_id=plan.fleet_id,
+            vehicle_id=vehicle.id,
+            version=plan.version,
+            as_of=plan.as_of,
+            stops=[*vehicle.committed, *stops[dispatched:]],
+            silent=is_silent(self.ledger, vehicle),
+        )
+        assignment.distance_meters = sum(stop.distance_meters for stop in assignment.stops)
+        home = seconds_of(assignment.stops[-1].finish) if assignment.stops else 0.0
+        overtime = home - seconds_of(vehicle.shift_end)
+        set_seconds(assignment.overtime, overtime if overtime > _SAME_SECONDS else 0.0)
+        if (told := self._told.get(vehicle.id)) and _is_same_work(told, assignment):
+            assignment.CopyFrom(told)
+        plan.distance_meters += assignment.distance_meters
+        if seconds_of(assignment.overtime) > seconds_of(plan.max_overtime):
+            plan.max_overtime.CopyFrom(assignment.overtime)
+        return dispatched
+
+    def leave_unassigned(self, whys: Mapping[str, Why]) -> None:
+        for order_id, entry in self.ledger.orders.items():
+            if why := whys.get(order_id):
+                entry.status = STATUS_UNASSIGNED
+                vehicle = self.ledger.vehicles.get(entry.vehicle_id)
+                if not (vehicle and cargo.carrying_trip(vehicle, order_id)):
+                    entry.vehicle_id = ""
+                self.plan.unassigned.add(
+                    order_id=order_id,
+                    reason=why.reason,
+                    detail=why.detail,
+                    location=entry.order.location,
+                )
+
+    def _stop(self, vehicle: VehicleState, leg: Leg, entry: OrderState | None) -> Stop:
+        now = self.ledger.now
+        if entry is None:
+            stop = Stop(kind=STOP_KIND_DEPOT, location=self.ledger.fleet.depot)
+        else:
+            order = entry.order
+            late = terms.is_late(order, now + leg.arrive)
+            stop = Stop(kind=STOP_KIND_ORDER, order_id=order.id, location=order.location, late=late)
+            self._announce(entry, vehicle.id)
+        stop.status, stop.distance_meters = STATUS_PLANNED, leg.distance
+        set_seconds(stop.leave, now + leg.leave)
+        set_seconds(stop.arrive, now + leg.arrive)
+        set_seconds(stop.finish, now + leg.finish)
+        return stop
+
+    def _announce(self, entry: OrderState, vehicle_id: str) -> None:
+        self.moved_stops += entry.vehicle_id not in ("", vehicle_id)
+        entry.status, entry.vehicle_id = STATUS_PLANNED, vehicle_id
+        if entry.received_seconds:
+            self.first_assigned.append(entry.received_seconds)
+            entry.received_seconds = 0.0
+
+
+def _is_same_work(told: Assignment, new: Assignment) -> bool:
+    if (told.silent, len(told.stops)) != (new.silent, len(new.stops)):
+        return False
+    if abs(seconds_of(told.overtime) - seconds_of(new.overtime)) > _SAME_SECONDS:
+        return False
+    return all(
+        one == other or _is_same_stop(one, other)
+        for one, other in zip(told.stops, new.stops, strict=True)
+    )
+
+
+def _is_same_stop(one: Stop, other: Stop) -> bool:
+    times = ((one.leave, other.leave), (one.arrive, other.arrive), (one.finish, other.finish))
+    return (one.order_id, one.status, one.late, one.location) == (
+        other.order_id,
+        other.status,
+        other.late,
+        other.location,
+    ) and all(abs(seconds_of(a) - seconds_of(b)) <= _SAME_SECONDS for a, b in times)

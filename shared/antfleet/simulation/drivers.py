@@ -1,0 +1,109 @@
+"""Drivers, who know only their assignments."""
+
+from typing import Protocol
+
+from antfleet.model import terms
+from antfleet.model.times import seconds_of, set_seconds, timestamp
+from antfleet.simulation.journal import dispatched_stops
+from antfleet.travel.geometry import part_way
+from antfleet.v1.event_pb2 import REPORT_KIND_DONE, Event, Position, Report
+from antfleet.v1.fleet_pb2 import Fleet
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order
+from antfleet.v1.plan_pb2 import STATUS_DONE, STOP_KIND_DEPOT, Assignment, Stop
+
+
+class Driver(Protocol):
+    driven: list[Stop]
+    ahead: list[Stop]
+
+    def hear(self, assignment: Assignment) -> None: ...
+
+    def drive_until(self, time: float) -> list[Event]:
+        """Returns what the driver sends meanwhile."""
+
+
+class ExactDriver:
+    """Drives as planned and says nothing: progress is assumed."""
+
+    def __init__(self) -> None:
+        self.driven: list[Stop] = []
+        self.ahead: list[Stop] = []
+
+    def hear(self, assignment: Assignment) -> None:
+        self.ahead = dispatched_stops(assignment)
+
+    def drive_until(self, time: float) -> list[Event]:
+        while self.ahead and seconds_of(self.ahead[0].finish) <= time:
+            self.driven.append(self.ahead.pop(0))
+        return []
+
+
+class ReportingDriver:
+    """Takes longer on the road than planned, reports each stop, and carries a tracker."""
+
+    def __init__(
+        self, fleet: Fleet, vehicle_id: str, slowness: float, orders: dict[str, Order]
+    ) -> None:
+        self.fleet, self.vehicle_id, self.slowness, self.orders = (
+            fleet,
+            vehicle_id,
+            slowness,
+            orders,
+        )
+        self.driven: list[Stop] = []
+        self.ahead: list[Stop] = []
+        self._place: Location = fleet.depot
+        self._free = 0.0
+        self._leg: Stop | None = None  # the one being driven, with its true times
+
+    def hear(self, assignment: Assignment) -> None:
+        self.ahead, now = dispatched_stops(assignment), seconds_of(assignment.as_of)
+        if self._leg and not (self.ahead and _is_same_stop(self.ahead[0], self._leg)):
+            self._place, self._free, self._leg = self._position(now), now, None
+
+    def drive_until(self, time: float) -> list[Event]:
+        events = []
+        while self.ahead:
+            leg = self._leg = self._leg or self._set_off(self.ahead[0])
+            if seconds_of(leg.finish) > time:
+                break
+            report = Report(
+                vehicle_id=self.vehicle_id,
+                kind=REPORT_KIND_DONE,
+                order_id=leg.order_id,
+                time=leg.finish,
+            )
+            events.append(Event(report=report))
+            reload = seconds_of(self.fleet.reload) if leg.kind == STOP_KIND_DEPOT else 0.0
+            self._place, self._free, self._leg = leg.location, seconds_of(leg.finish) + reload, None
+            self.driven.append(leg)
+            del self.ahead[0]
+        fix = Position(
+            vehicle_id=self.vehicle_id, location=self._position(time), time=timestamp(time)
+        )
+        return [*events, Event(position=fix)]
+
+    def _set_off(self, stop: Stop) -> Stop:
+        leg = Stop()
+        leg.CopyFrom(stop)
+        order = self.orders.get(stop.order_id, Order())
+        leave = max(self._free, seconds_of(stop.leave))
+        arrival = leave + self.slowness * stop.distance_meters / terms.meters_per_second(self.fleet)
+        start = terms.service_start(order, arrival)
+        set_seconds(leg.leave, leave)
+        set_seconds(leg.arrive, start)
+        set_seconds(leg.finish, start + seconds_of(order.service))
+        leg.status, leg.late = STATUS_DONE, terms.is_late(order, start)
+        return leg
+
+    def _position(self, time: float) -> Location:
+        if self._leg is None or time <= (leave := seconds_of(self._leg.leave)):
+            return self._place
+        arrive = seconds_of(self._leg.arrive)
+        share = (time - leave) / (arrive - leave) if time < arrive else 1.0
+        return part_way(self._place, self._leg.location, share)
+
+
+def _is_same_stop(one: Stop, other: Stop) -> bool:
+    return (one.order_id, one.location) == (other.order_id, other.location)

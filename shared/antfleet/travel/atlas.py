@@ -1,0 +1,96 @@
+"""Travel between the places of one plan: on roads where they are known, else estimated."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from antfleet.colony import Coordinates, Matrix
+from antfleet.colony.network import measure
+from antfleet.colony.problem import Rounding
+from antfleet.model import terms
+from antfleet.travel.geometry import on_sphere, pair_of
+from antfleet.travel.roads import Roads
+from antfleet.v1 import fleet_pb2
+from antfleet.v1.location_pb2 import Location
+
+DEPOT_PLACE = 0
+
+# Road times take memory by the square of the places: some 600 MB at their peak for this many.
+MOST_ROAD_PLACES = 3_000
+
+_ROUNDING: dict[int, Rounding] = {
+    fleet_pb2.ROUNDING_NEAREST: "nearest",
+    fleet_pb2.ROUNDING_DIMACS: "dimacs",
+}
+
+
+class Atlas:
+    """Numbers the distinct locations that it is given, from the depot on."""
+
+    def __init__(
+        self, fleet: fleet_pb2.Fleet, locations: Iterable[Location], roads: Roads | None = None
+    ) -> None:
+        pairs = list(dict.fromkeys(map(pair_of, (fleet.depot, *locations))))
+        self._places = {pair: place for place, pair in enumerate(pairs)}
+        self._estimates = Coordinates(
+            points=on_sphere(pairs) if terms.is_geographic(fleet) else np.array(pairs),
+            detour_factor=terms.detour_factor(fleet),
+            time_per_distance=1 / terms.meters_per_second(fleet),
+            rounding=_ROUNDING.get(fleet.rounding, "none"),
+        )
+        self._roads: Matrix | None = None
+        self.unreachable: frozenset[int] = frozenset()
+        self.degraded = False
+        if roads and terms.is_geographic(fleet) and fleet.travel != fleet_pb2.TRAVEL_ESTIMATED:
+            if len(pairs) <= MOST_ROAD_PLACES:
+                self._use_roads(*roads.table(np.array(pairs)))
+            else:
+                self.degraded = True
+
+    def _use_roads(self, meters: NDArray[np.float64], seconds: NDArray[np.float64]) -> None:
+        no_road = np.isinf(meters) | np.isinf(seconds)
+        cut_off = no_road[DEPOT_PLACE] | no_road[:, DEPOT_PLACE]
+        self.unreachable = frozenset(np.flatnonzero(cut_off).tolist())
+        unknown = np.isnan(meters) | np.isnan(seconds)
+        self.degraded = bool(unknown.any())
+        self._roads = Matrix(meters.copy(), seconds.copy())
+        # No order is planned at a place that is cut off, but a vehicle may report from one.
+        cells = np.nonzero(unknown | cut_off | cut_off[:, None])
+        self._roads.distance[cells], self._roads.duration[cells] = measure(self._estimates, *cells)
+        # Any two places that are joined to the depot are joined through it.
+        origins, destinations = np.nonzero(no_road & ~cut_off & ~cut_off[:, None])
+        for table in (self._roads.distance, self._roads.duration):
+            table[origins, destinations] = (
+                table[origins, DEPOT_PLACE] + table[DEPOT_PLACE, destinations]
+            )
+
+    def place(self, location: Location) -> int:
+        return self._places[pair_of(location)]
+
+    def points(self, places: Sequence[int]) -> NDArray[np.float64]:
+        """In meters, on the plane or around the centre of the earth."""
+        return self._estimates.points[places]
+
+    def leg(self, origin: Location, destination: Location) -> tuple[float, float]:
+        """Meters and seconds."""
+        ends = self.space([self.place(origin), self.place(destination)])
+        meters, seconds = measure(ends, 0, 1)
+        return float(meters), float(seconds)
+
+    def space(
+        self, places: Sequence[int], offsets: NDArray[np.float64] | None = None
+    ) -> Coordinates | Matrix:
+        """Travel between these places, each moved aside by its offset in meters."""
+        points = self.points(places)
+        if offsets is None:
+            offsets = np.zeros_like(points)
+        if self._roads is None:
+            return replace(self._estimates, points=points + offsets)
+        aside = np.linalg.norm(offsets, axis=1)
+        extra, cells = (aside + aside[:, None]) / 2, np.ix_(places, places)
+        return Matrix(
+            self._roads.distance[cells] + extra,
+            self._roads.duration[cells] + extra * self._estimates.time_per_distance,
+        )

@@ -1,0 +1,51 @@
+"""Straight lines between locations, on the plane or the globe."""
+
+from collections.abc import Sequence
+from math import asin, dist, pi, sin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from antfleet.v1.location_pb2 import Location
+
+EARTH_RADIUS_METERS = 6_371_008.8
+
+# x and y, or lat and lon.
+Pair = tuple[float, float]
+
+
+def pair_of(location: Location) -> Pair:
+    return (location.lat, location.lon) if location.HasField("lat") else (location.x, location.y)
+
+
+def on_sphere(lat_lon: Sequence[Pair]) -> NDArray[np.float64]:
+    lat, lon = np.radians(lat_lon).T
+    unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS_METERS * unit
+
+
+def straight_meters(one: Location, other: Location) -> float:
+    ends = [pair_of(one), pair_of(other)]
+    if not one.HasField("lat"):
+        return dist(*ends)
+    chord = dist(*on_sphere(ends))
+    return 2 * EARTH_RADIUS_METERS * asin(min(1.0, chord / (2 * EARTH_RADIUS_METERS)))
+
+
+def part_way(origin: Location, destination: Location, share: float) -> Location:
+    """Good enough for one leg's length, even across the date line."""
+    (a, b), (to_a, to_b) = pair_of(origin), pair_of(destination)
+    if not origin.HasField("lat"):
+        return Location(x=a + share * (to_a - a), y=b + share * (to_b - b))
+    east = (to_b - b + 180) % 360 - 180
+    return Location(lat=a + share * (to_a - a), lon=(b + share * east + 180) % 360 - 180)
+
+
+def farther_than(meters: float, centre: Location, locations: Sequence[Location]) -> list[bool]:
+    pairs = [pair_of(centre), *map(pair_of, locations)]
+    if centre.HasField("lat"):
+        points = on_sphere(pairs)
+        meters = 2 * EARTH_RADIUS_METERS * sin(min(pi, meters / EARTH_RADIUS_METERS) / 2)
+    else:
+        points = np.array(pairs)
+    return list(np.linalg.norm(points[1:] - points[0], axis=1) > meters)
