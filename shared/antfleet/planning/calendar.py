@@ -47,8 +47,12 @@ def shift_of(fleet: Fleet, vehicle: VehicleState, now: float) -> Shift:
 
 def working_day(fleet: Fleet, vehicles: Collection[Vehicle], now: float) -> WorkingDay:
     zone = terms.time_zone(fleet)
-    vehicles = vehicles or [Vehicle()]
-    day = min(_shift_at(vehicle, zone, now).date for vehicle in vehicles)
+    day = min(_shift_at(vehicle, zone, now).date for vehicle in vehicles or [Vehicle()])
+    return day_on(fleet, vehicles, day)
+
+
+def day_on(fleet: Fleet, vehicles: Collection[Vehicle], day: date) -> WorkingDay:
+    zone, vehicles = terms.time_zone(fleet), vehicles or [Vehicle()]
     _, starts, ends, legal_ends = zip(*(_shift_on(v, zone, day) for v in vehicles), strict=True)
     cutoff = inf
     if fleet.cutoff:

@@ -1,6 +1,7 @@
 """The search, and the policy's choice of when each leg leaves."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from antfleet.planning.holding import Outlook, hold, strip_expected
 from antfleet.planning.ledger import Ledger
 from antfleet.planning.policy import Policy
 from antfleet.planning.statement import Statement
-from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER, Fleet
+from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER, Fleet, Search
 from antfleet.v1.state_pb2 import VehicleState
 
 SEARCH_SECONDS_PER_ORDER = 0.002
@@ -91,14 +92,16 @@ def _settings(ledger: Ledger, order_count: int, policy: Policy, seconds_spent: f
     )
     # The budget covers the planner's own work: writing the plan takes about half of reading it.
     seconds = max(seconds - 1.5 * seconds_spent, seconds / 4)
+    seed = np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
+    return replace(search_settings(search, seconds), seed=int(seed), parameters=policy.parameters)
+
+
+def search_settings(search: Search, seconds: float) -> Settings:
     return Settings(
         budget=Budget(seconds, search.iterations if search.HasField("iterations") else None),
         preset="paper" if search.preset == PRESET_PAPER else "default",
-        seed=int(
-            np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
-        ),
+        seed=search.seed,
         threads=search.threads or 1,
-        parameters=policy.parameters,
     )
 
 

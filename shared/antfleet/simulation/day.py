@@ -15,3 +15,4 @@ class Day:
     start: float
     end: float  # nothing is dispatched from here on
     slowness: float = 1.0  # how much longer than planned drivers take, where they report
+    seconds_per_unit: float | None = None  # of a benchmark instance, whose distances are meters

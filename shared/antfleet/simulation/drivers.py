@@ -35,7 +35,9 @@ class ExactDriver:
 
     def drive_until(self, time: float) -> list[Event]:
         while self.ahead and seconds_of(self.ahead[0].finish) <= time:
-            self.driven.append(self.ahead.pop(0))
+            self.driven.append(stop := Stop())
+            stop.CopyFrom(self.ahead.pop(0))
+            stop.status = STATUS_DONE
         return []
 
 

@@ -1,6 +1,5 @@
 """A benchmark instance as a day of a bulk fleet, under the paper's protocol."""
 
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from math import ceil, inf
 
@@ -22,16 +21,7 @@ MIDNIGHT = datetime(2027, 3, 2, tzinfo=UTC).timestamp()
 LONGEST_DAY_SECONDS = 80_000
 
 
-@dataclass(frozen=True)
-class InstanceDay(Day):
-    """A unit of the instance's distance is a meter."""
-
-    seconds_per_unit: float = 1.0
-
-
-def instance_day(
-    instance: Instance, search: fleet_pb2.Search, windows: int = 25, cutoff: float = 0.5
-) -> InstanceDay:
+def instance_day(instance: Instance, windows: int = 25, cutoff: float = 0.5) -> Day:
     """Orders that arrive after the cut-off count as yesterday's, and are known from the start."""
     if instance.points is None or instance.distances is not None:
         raise InstanceError(
@@ -56,7 +46,6 @@ def instance_day(
         speed_kmh=3.6 / unit,
         rounding=fleet_pb2.Rounding.Value(f"ROUNDING_{instance.rounding.upper()}"),
         safety_margin=duration(0),  # travel times are exact
-        search=search,
         vehicles=[
             fleet_pb2.Vehicle(
                 id=str(number),
@@ -77,7 +66,7 @@ def instance_day(
         if row
     ]
     end = MIDNIGHT + (horizon + instance.max_overtime) * unit - 1e-3
-    return InstanceDay(fleet, events, MIDNIGHT, end, seconds_per_unit=unit)
+    return Day(fleet, events, MIDNIGHT, end, seconds_per_unit=unit)
 
 
 def _ample_horizon(instance: Instance) -> float:

@@ -3,8 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from antfleet.model.times import seconds_of
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STOP_KIND_ORDER, Assignment, Stop
+from antfleet.formats.schedule import Schedule, point_of, route_of
+from antfleet.model import terms
+from antfleet.simulation.day import Day
+from antfleet.v1.plan_pb2 import (
+    STATUS_DISPATCHED,
+    STOP_KIND_ORDER,
+    Assignment,
+    Plan,
+    Stop,
+    Unassigned,
+)
 
 
 @dataclass
@@ -18,17 +27,6 @@ class Journal:
     _announced: dict[str, str] = field(default_factory=dict)
 
     @property
-    def distance_meters(self) -> float:
-        return sum(stop.distance_meters for stops in self.stops.values() for stop in stops)
-
-    @property
-    def max_overtime_seconds(self) -> float:
-        returns = (
-            seconds_of(s[-1].finish) - self.shift_ends[v] for v, s in self.stops.items() if s
-        )
-        return max(0.0, round(max(returns, default=0.0), 4))
-
-    @property
     def served(self) -> list[Stop]:
         return [s for stops in self.stops.values() for s in stops if s.kind == STOP_KIND_ORDER]
 
@@ -36,6 +34,44 @@ class Journal:
     def unserved(self) -> list[str]:
         served = {stop.order_id for stop in self.served}
         return [order_id for order_id in self.ordered if order_id not in served]
+
+    def schedule(self, day: Day) -> Schedule:
+        """In an instance's own units if the day is one."""
+        origin, unit = (day.start, day.seconds_per_unit) if day.seconds_per_unit else (0.0, 1.0)
+        return Schedule(
+            name=day.fleet.id,
+            depot=point_of(day.fleet.depot),
+            routes=[
+                route_of(vehicle_id, stops, self.shift_ends[vehicle_id], origin, unit)
+                for vehicle_id, stops in self.stops.items()
+                if stops
+            ],
+            unserved=self.unserved,
+            seconds=self.seconds,
+            zone=None if day.seconds_per_unit else terms.time_zone(day.fleet),
+            is_geographic=terms.is_geographic(day.fleet),
+        )
+
+    def as_plan(self, day: Day, left_out: Iterable[Unassigned]) -> Plan:
+        """The whole day in the form of one plan. `left_out` has the reasons that are known."""
+        explained = {each.order_id: each for each in left_out}
+        locations = {e.order.id: e.order.location for _, e in day.events if e.HasField("order")}
+        return Plan(
+            fleet_id=day.fleet.id,
+            assignments=[
+                Assignment(
+                    vehicle_id=vehicle_id,
+                    stops=stops,
+                    distance_meters=sum(s.distance_meters for s in stops),
+                )
+                for vehicle_id, stops in self.stops.items()
+            ],
+            unassigned=[
+                explained.get(order_id)
+                or Unassigned(order_id=order_id, location=locations[order_id])
+                for order_id in self.unserved
+            ],
+        )
 
     def count_moves(self, assignments: Iterable[Assignment]) -> None:
         for assignment in assignments:

@@ -1,0 +1,62 @@
+"""A file of orders as a day of its owner's fleet."""
+
+from dataclasses import replace
+from time import perf_counter
+
+from antfleet.formats.order_file import OrderFile
+from antfleet.formats.schedule import Schedule
+from antfleet.model.times import duration, seconds_of, timestamp
+from antfleet.planning import replan
+from antfleet.planning.calendar import day_on
+from antfleet.simulation.day import Day
+from antfleet.simulation.journal import Journal
+from antfleet.travel.roads import Roads
+from antfleet.v1.event_pb2 import Event, Window
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, DISPATCH_IMMEDIATE, PROGRESS_ASSUMED, Fleet
+from antfleet.v1.plan_pb2 import STATUS_PLANNED, Plan
+from antfleet.v1.state_pb2 import FleetState
+
+
+def filed_day(fleet: Fleet, file: OrderFile, windows: int | None = None) -> Day:
+    """The plan is taken as driven. An order with no time of its own is known from the start."""
+    hours = day_on(fleet, fleet.vehicles, file.day)
+    replayed = Fleet()
+    replayed.CopyFrom(fleet)
+    replayed.id = fleet.id or "replay"
+    replayed.clock, replayed.progress = CLOCK_MANUAL, PROGRESS_ASSUMED
+    if windows or not fleet.HasField("interval"):
+        replayed.interval.CopyFrom(duration((hours.end - hours.start) / (windows or 25)))
+    events = [
+        (hours.start if placed is None else placed, Event(order=order))
+        for order, _, placed in file.orders
+    ]
+    return Day(replayed, events, hours.start, hours.legal_end)
+
+
+def plan_ahead(day: Day, roads: Roads | None = None) -> tuple[Plan, Schedule]:
+    """The plan for the day if all its orders were known as it began."""
+    fleet = Fleet()
+    fleet.CopyFrom(day.fleet)
+    fleet.dispatch = DISPATCH_IMMEDIATE
+    fleet.ClearField("cutoff")
+    window = Window(
+        as_of=timestamp(day.start), events=[Event(fleet=fleet), *(e for _, e in day.events)]
+    )
+    started = perf_counter()
+    outcome = replan(FleetState(), window, roads=roads)
+    plan, rejections = outcome.state.plan, outcome.rejections
+    journal = Journal(
+        stops={assignment.vehicle_id: list(assignment.stops) for assignment in plan.assignments},
+        shift_ends={
+            vehicle.id: seconds_of(vehicle.shift_end) for vehicle in outcome.state.vehicles
+        },
+        ordered=list(dict.fromkeys(event.order.id for _, event in day.events)),
+        seconds=perf_counter() - started,
+    )
+    for assignment in plan.assignments:
+        for stop in assignment.stops:
+            stop.status = STATUS_PLANNED
+    reasons = {r.order_id: r.reason for r in rejections} | {
+        u.order_id: u.detail for u in plan.unassigned
+    }
+    return plan, replace(journal.schedule(day), reasons=reasons)
