@@ -4,6 +4,7 @@ import asyncio
 from functools import partial
 
 from antfleet_services.publisher.api import create_api
+from antfleet_services.publisher.live import add_live_page
 from antfleet_services.publisher.store import PlanStore
 from antfleet_services.publisher.worker import Publisher
 from antfleet_services.runtime import topics
@@ -24,6 +25,7 @@ async def _main(runtime: Runtime) -> None:
     tokens = api_tokens(settings)
     store = PlanStore(FleetGauges(runtime.metrics, settings.metrics_max_fleets))
     app = create_api(store, tokens)
+    add_live_page(app, store, tokens, runtime)
     tail = Tail(settings, topics.PLANS, store.add)
 
     async with asyncio.TaskGroup() as tasks:

@@ -1,0 +1,76 @@
+"""A stored plan as the live page wants it: the whole day, with times as Unix seconds."""
+
+from antfleet.model import terms
+from antfleet.model.times import seconds_of
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, VEHICLE_STATUS_AVAILABLE, VehicleStatus
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.plan_pb2 import Assignment, Reason, Status, Stop
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet.v1.state_pb2 import VehicleState
+
+View = dict[str, object]
+
+
+def view_of(record: PlanRecord, now: float) -> View:
+    fleet, plan = record.state.fleet, record.state.plan
+    vehicles = {vehicle.id: vehicle for vehicle in record.state.vehicles}
+    return {
+        "version": plan.version,
+        "as_of": seconds_of(plan.as_of),
+        "age_seconds": max(0, now - seconds_of(record.made)),
+        "took_seconds": max(0, seconds_of(record.made) - seconds_of(record.closed)),
+        "degraded": plan.degraded,
+        "set_aside": record.set_aside,
+        "interval_seconds": terms.interval_seconds(fleet),
+        "manual_clock": fleet.clock == CLOCK_MANUAL,
+        "timezone": terms.time_zone(fleet).key,
+        "geographic": terms.is_geographic(fleet),
+        "depot": _point(fleet.depot),
+        "vehicles": [_vehicle(vehicles[each.vehicle_id], each) for each in plan.assignments],
+        "unassigned": [
+            {
+                "order_id": order.order_id,
+                "reason": _word(Reason.Name(order.reason), "REASON_"),
+                "detail": order.detail,
+                "at": _point(order.location),
+            }
+            for order in plan.unassigned
+        ],
+    }
+
+
+def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
+    status = vehicle.terms.status or VEHICLE_STATUS_AVAILABLE
+    stops = [*vehicle.driven, *assignment.stops]
+    shift_end = seconds_of(vehicle.shift_end)
+    return {
+        "id": vehicle.id,
+        "status": _word(VehicleStatus.Name(status), "VEHICLE_STATUS_"),
+        "silent": assignment.silent,
+        "fix": _point(vehicle.position.location) if vehicle.HasField("position") else None,
+        "shift": (seconds_of(vehicle.shift_start), shift_end),
+        # The assignment's own figure is of open stops, so it is gone once the vehicle is home.
+        "overtime_seconds": max(0, round(seconds_of(stops[-1].finish) - shift_end)) if stops else 0,
+        "stops": [_stop(stop) for stop in stops],
+    }
+
+
+def _stop(stop: Stop) -> View:
+    return {
+        "order_id": stop.order_id or None,
+        "at": _point(stop.location),
+        "leave": round(seconds_of(stop.leave)),
+        "arrive": round(seconds_of(stop.arrive)),
+        "finish": round(seconds_of(stop.finish)),
+        "meters": round(stop.distance_meters, 1),
+        "status": _word(Status.Name(stop.status), "STATUS_"),
+        "late": stop.late,
+    }
+
+
+def _point(location: Location) -> tuple[float, float]:
+    return (location.lon, location.lat) if location.HasField("lat") else (location.x, location.y)
+
+
+def _word(enum_name: str, prefix: str) -> str:
+    return enum_name.removeprefix(prefix).lower()

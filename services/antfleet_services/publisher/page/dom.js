@@ -1,0 +1,22 @@
+// Building elements. Strings always become text nodes, so no user's text is read as HTML.
+
+export const find = (selector) => document.querySelector(selector);
+
+export function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+export function drawing(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+export function colored(made, vehicle) {
+  made.style.setProperty("--vehicle", vehicle.color);
+  return made;
+}

@@ -1,0 +1,148 @@
+// Wiring: the feed in, the chosen fleet and vehicle, and the page's states.
+
+import { Day } from "./day.js";
+import { element, find } from "./dom.js";
+import { follow } from "./feed.js";
+import { FleetMap } from "./map.js";
+import { showFigures, showStops, showUnassigned } from "./panels.js";
+import { Timeline } from "./timeline.js";
+import { duration } from "./words.js";
+
+const STALE_AFTER_INTERVALS = 3;
+
+const map = new FleetMap(chooseVehicle);
+const timeline = new Timeline(chooseVehicle);
+let fleetId = new URLSearchParams(location.search).get("fleet");
+let chosenId = null;
+let day = null;
+let stopFollowing = () => {};
+
+function connect() {
+  stopFollowing();
+  const url = fleetId ? `live/feed?${new URLSearchParams({ fleet: fleetId })}` : "live/feed";
+  const token = sessionStorage.getItem("token");
+  stopFollowing = follow(url, token, {
+    settings({ map_tiles, map_attribution }) {
+      map.tileTemplate = map_tiles;
+      find("#attribution").textContent = map_attribution;
+    },
+    fleets(ids) {
+      if (!fleetId && ids.length) return chooseFleet(ids[0]);
+      showFleets(ids);
+      if (!fleetId)
+        showNotice(
+          "No fleets yet",
+          "Register a fleet, and its day appears here with its first plan.",
+        );
+      else if (!ids.includes(fleetId))
+        showNotice("No plan yet", `Waiting for the first plan of ${fleetId}.`);
+      setState("live", "Live");
+    },
+    plan(plan) {
+      day = new Day(plan, day);
+      showDay();
+    },
+    heartbeat() {},
+    lost() {
+      setState("disconnected", "Disconnected");
+      if (!day) showNotice("Cannot reach the publisher", "Trying again.");
+    },
+    refused(reason) {
+      setState("locked", "Locked");
+      showNotice(
+        "A token is needed",
+        token ? `That did not work: ${reason}.` : "Enter a token that may read your fleet.",
+      );
+      find("#sign-in").hidden = false;
+    },
+  });
+}
+
+function chooseFleet(id) {
+  [fleetId, chosenId, day] = [id, null, null];
+  history.replaceState(null, "", `?${new URLSearchParams({ fleet: id })}`);
+  map.fit();
+  connect();
+}
+
+function chooseVehicle(id) {
+  chosenId = id;
+  showDay();
+}
+
+function showFleets(ids) {
+  const listed = !fleetId || ids.includes(fleetId) ? ids : [fleetId, ...ids];
+  const picker = find("#fleets");
+  picker.replaceChildren(...listed.map((id) => element("option", "", id)));
+  picker.value = fleetId;
+  picker.hidden = !listed.length;
+}
+
+function showDay() {
+  if (!day) return;
+  if (!day.vehicles.some((vehicle) => vehicle.id === chosenId)) chosenId = null;
+  find("#notice").hidden = true;
+  find("main").hidden = false;
+  map.show(day, chosenId);
+  timeline.show(day, chosenId);
+  showFigures(day);
+  showUnassigned(day);
+  showStops(day, chosenId);
+  showAge();
+}
+
+function showNotice(title, text) {
+  day = null;
+  find("#notice h2").textContent = title;
+  find("#notice p").textContent = text;
+  find("#notice").hidden = false;
+  find("main").hidden = find("#sign-in").hidden = true;
+  showAge();
+}
+
+function setState(state, label) {
+  document.body.dataset.state = state;
+  find("#connection").textContent = label;
+  showAge();
+}
+
+function showAge() {
+  find("#plan-age").textContent = day
+    ? `Plan ${day.version} · ${duration(day.age())} old · took ${day.took_seconds.toFixed(2)} s`
+    : "";
+  const [banner, text] = [find("#warning"), day ? warning() : ""];
+  banner.hidden = !text;
+  if (banner.textContent !== text) banner.textContent = text;
+}
+
+function warning() {
+  if (document.body.dataset.state === "disconnected") {
+    return "The connection is lost, so this may no longer be the newest plan. Trying again.";
+  }
+  if (day.set_aside) return "Planning has failed for this fleet, so this is its last good plan.";
+  if (!day.manual_clock && day.age() > STALE_AFTER_INTERVALS * day.interval_seconds) {
+    return `This plan is out of date: a new one is due every ${duration(day.interval_seconds)}.`;
+  }
+  return day.degraded ? "Road times were not available, so this plan uses estimates." : "";
+}
+
+function animate() {
+  requestAnimationFrame(animate);
+  if (!day) return;
+  map.paint();
+  timeline.moveNow(day.now());
+}
+
+find("#fleets").onchange = (event) => chooseFleet(event.target.value);
+find("#sign-in").onsubmit = (event) => {
+  event.preventDefault();
+  // A header cannot carry the stray characters that pasting brings along.
+  sessionStorage.setItem("token", event.target.token.value.replace(/[^!-~]/g, ""));
+  event.target.reset();
+  connect();
+};
+addEventListener("keydown", (event) => event.key === "Escape" && chooseVehicle(null));
+addEventListener("resize", showDay);
+setInterval(showAge, 1000);
+connect();
+animate();

@@ -1,0 +1,95 @@
+// Routes, stops and vehicles on a canvas. Each vehicle's legs of one kind are a single path,
+// so the number of strokes does not grow with the number of orders.
+
+const INK = "#111c2e";
+const ALERT = "#c81e1e";
+const DRIVEN = "#c4ccd8";
+const CROWDED_STOPS = 400;
+const MOST_LABELS = 16;
+
+const LEGS = {
+  driven: { width: 1.5, dash: [] },
+  planned: { width: 1.6, dash: [6, 4] },
+  dispatched: { width: 4, dash: [] },
+};
+
+const opacity = (vehicle, chosenId) => (chosenId === null || vehicle.id === chosenId ? 1 : 0.13);
+
+export function paintRoutes(pen, viewport, day, chosenId) {
+  const crowded = day.vehicles.reduce((sum, v) => sum + v.stops.length, 0) > CROWDED_STOPS;
+  const scale = crowded ? 0.6 : 1;
+  pen.lineJoin = "round";
+  for (const [leg, { width, dash }] of Object.entries(LEGS)) {
+    for (const vehicle of day.vehicles) {
+      const lines = new Path2D();
+      const dots = new Path2D();
+      for (const stop of vehicle.stops.filter((stop) => stop.leg === leg)) {
+        const to = viewport.toScreen(stop.at);
+        lines.moveTo(...viewport.toScreen(stop.from));
+        lines.lineTo(...to);
+        if (stop.order_id) circle(dots, to, (leg === "driven" ? 3 : 4.2) * scale);
+      }
+      pen.globalAlpha = opacity(vehicle, chosenId);
+      pen.strokeStyle = pen.fillStyle = leg === "driven" ? DRIVEN : vehicle.color;
+      pen.lineWidth = width * scale;
+      pen.setLineDash(dash);
+      pen.stroke(lines);
+      pen.fill(dots);
+    }
+  }
+  pen.globalAlpha = 1;
+  pen.setLineDash([]);
+  const diamonds = new Path2D();
+  for (const order of day.unassigned) diamond(diamonds, viewport.toScreen(order.at), 8 * scale);
+  outlined(pen, diamonds, ALERT);
+}
+
+export function paintVehicles(pen, viewport, day, chosenId) {
+  const depot = viewport.toScreen(day.depot);
+  pen.font = "600 12px Inter, system-ui, sans-serif";
+  for (const vehicle of day.vehicles) {
+    const [x, y] = viewport.toScreen(day.whereIs(vehicle));
+    const color = vehicle.status === "broken_down" ? ALERT : vehicle.color;
+    pen.globalAlpha = opacity(vehicle, chosenId);
+    outlined(pen, circle(new Path2D(), [x, y], 8), color);
+    outlined(pen, circle(new Path2D(), [x, y], 1.5), "#fff");
+    const away = Math.hypot(x - depot[0], y - depot[1]) > 12;
+    if (vehicle.id === chosenId || (away && day.vehicles.length <= MOST_LABELS)) {
+      label(pen, vehicle.id, [x + 12, y - 10], color);
+    }
+  }
+  pen.globalAlpha = 1;
+  const square = new Path2D();
+  square.roundRect(depot[0] - 9, depot[1] - 9, 18, 18, 4);
+  outlined(pen, square, INK);
+}
+
+function label(pen, text, [x, y], color) {
+  const box = new Path2D();
+  box.roundRect(x, y, pen.measureText(text).width + 12, 20, 5);
+  outlined(pen, box, color);
+  pen.fillStyle = "#fff";
+  pen.fillText(text, x + 6, y + 14);
+}
+
+function outlined(pen, path, color) {
+  pen.strokeStyle = "#fff";
+  pen.lineWidth = 3;
+  pen.stroke(path);
+  pen.fillStyle = color;
+  pen.fill(path);
+}
+
+function circle(path, [x, y], radius) {
+  path.moveTo(x + radius, y);
+  path.arc(x, y, radius, 0, 2 * Math.PI);
+  return path;
+}
+
+function diamond(path, [x, y], radius) {
+  path.moveTo(x, y - radius);
+  path.lineTo(x + radius, y);
+  path.lineTo(x, y + radius);
+  path.lineTo(x - radius, y);
+  path.closePath();
+}

@@ -1,0 +1,85 @@
+// The day in figures, the orders that need a dispatcher, and what each vehicle does next.
+
+import { colored, element, find } from "./dom.js";
+import { count, distance, duration, phrase } from "./words.js";
+
+const LONGEST_LIST = 200;
+
+export function showFigures(day) {
+  const stops = day.vehicles.flatMap((vehicle) => vehicle.stops);
+  const orders = stops.filter((stop) => stop.order_id);
+  const open = orders.filter((stop) => stop.leg !== "driven");
+  const late = open.filter((stop) => stop.late).length;
+  const done = orders.filter((stop) => stop.status === "done").length;
+  const overtime = Math.max(0, ...day.vehicles.map((vehicle) => vehicle.overtime_seconds));
+  const ahead = stops.filter((stop) => stop.leg !== "driven");
+  const figure = (name, value, { bad, note } = {}) =>
+    element(
+      "div",
+      "",
+      element("dt", "", name),
+      element("dd", bad && "bad", value, note && element("small", "", ` ${note}`)),
+    );
+  find("#figures").replaceChildren(
+    figure("Plan as of", day.clock(day.as_of)),
+    figure("Done", done.toLocaleString("en")),
+    figure("To serve", open.length.toLocaleString("en"), { note: late && `${late} late` }),
+    figure("Unassigned", day.unassigned.length.toLocaleString("en"), {
+      bad: day.unassigned.length,
+    }),
+    figure("Left to drive", distance(ahead.reduce((sum, stop) => sum + stop.meters, 0))),
+    figure("Most overtime", overtime ? duration(overtime) : "None", { bad: overtime }),
+  );
+}
+
+export function showUnassigned({ unassigned }) {
+  const title = unassigned.length
+    ? count(unassigned.length, "unassigned order")
+    : "Unassigned orders";
+  showList("#unassigned", title, unassigned, "Every open order has a vehicle.", (order) =>
+    element(
+      "li",
+      "",
+      element(
+        "div",
+        "entry",
+        element("b", "", order.order_id),
+        element("span", "tag bad", phrase(order.reason)),
+      ),
+      element("p", "", order.detail),
+    ),
+  );
+}
+
+export function showStops(day, chosenId) {
+  const chosen = day.vehicles.find((vehicle) => vehicle.id === chosenId);
+  const visits = (chosen ? [chosen] : day.vehicles)
+    .flatMap((vehicle) => vehicle.stops.map((stop) => ({ vehicle, stop })))
+    .filter(({ stop }) => stop.leg !== "driven" && (chosen || stop.order_id))
+    .sort((a, b) => a.stop.arrive - b.stop.arrive);
+  const title = chosen ? `Next stops of ${chosen.id}` : "Next stops";
+  showList("#stops", title, visits, "Nothing left to drive.", ({ vehicle, stop }) =>
+    element(
+      "li",
+      "entry",
+      element("time", "", day.clock(stop.arrive)),
+      colored(element("i", "dot"), vehicle),
+      element("b", "", stop.order_id ?? "Depot"),
+      !chosen && element("span", "quiet", vehicle.id),
+      element(
+        "span",
+        `tag ${stop.late ? "bad" : stop.status}`,
+        stop.late ? "Late" : phrase(stop.status),
+      ),
+    ),
+  );
+}
+
+function showList(panel, title, items, whenEmpty, toElement) {
+  const shown = items.slice(0, LONGEST_LIST).map(toElement);
+  if (!items.length) shown.push(element("li", "quiet", whenEmpty));
+  if (items.length > LONGEST_LIST)
+    shown.push(element("li", "quiet", `and ${items.length - LONGEST_LIST} more`));
+  find(`${panel} h2`).textContent = title;
+  find(`${panel} ul`).replaceChildren(...shown);
+}

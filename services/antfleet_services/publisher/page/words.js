@@ -1,0 +1,27 @@
+// Numbers, times and codes as a dispatcher reads them.
+
+export const count = (number, noun) =>
+  `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+export function distance(meters) {
+  if (meters < 1000) return `${Math.round(meters)} m`;
+  return `${(meters / 1000).toLocaleString("en", { maximumFractionDigits: meters < 1e5 ? 1 : 0 })} km`;
+}
+
+export function duration(seconds) {
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 90 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export const phrase = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
+
+/** A function from epoch seconds to "14:05" in the zone; in UTC if the browser lacks the zone. */
+export function clockIn(timeZone) {
+  try {
+    const format = new Intl.DateTimeFormat("en-GB", { timeZone, timeStyle: "short" });
+    return (seconds) => format.format(seconds * 1000);
+  } catch {
+    return (seconds) => `${new Date(seconds * 1000).toISOString().slice(11, 16)} UTC`;
+  }
+}
