@@ -1,0 +1,74 @@
+"""Ingest on a real Kafka with nothing behind it, so that its output is read as it wrote it."""
+
+import asyncio
+from dataclasses import dataclass
+
+import httpx
+
+from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.records_pb2 import EventBatch
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.kafka import assign_all, open_consumer, open_producer, read_to_end
+from antfleet_services.runtime.records import decode
+from tests.support.cluster import Cluster
+from tests.support.system import eventually
+
+WRITER, READER, ONLY_MINE = "writer-0123456789", "reader-0123456789", "mine-0123456789ab"
+TOKENS = f"{WRITER}:write,{READER}:read,{ONLY_MINE}:read+write:mine"
+DEPOT = {"lat": 52.0, "lon": 5.0}
+
+
+def order(order_id, **fields):
+    return {"id": order_id, "location": {"lat": 52.01, "lon": 5.01}} | fields
+
+
+@dataclass
+class Rig:
+    cluster: Cluster
+    fleet_id: str
+
+    def request(self, method, route="", *, replica=0, token=WRITER, headers=(), **arguments):
+        url = f"{self.cluster.replicas['ingest'][replica].url}/v1/fleets/{self.fleet_id}{route}"
+        headers = dict(headers) | ({"Authorization": f"Bearer {token}"} if token else {})
+        return httpx.request(method, url, headers=headers, timeout=60, **arguments)
+
+    def post(self, route, body=None, **arguments):
+        return self.request("POST", route, json=body, **arguments)
+
+    def create_fleet(self, **terms):
+        fleet = {"depot": DEPOT, "clock": "manual", "vehicles": [{"id": "van-1"}]} | terms
+        assert self.request("PUT", json=fleet).status_code == 202
+
+    def produce(self, topic, *values, key=None):
+        async def send():
+            async with open_producer(self.cluster.settings) as producer:
+                for value in values:
+                    await producer.send_and_wait(topic, value, key and key.encode(), partition=0)
+
+        asyncio.run(send())
+
+    def events(self, kind):
+        batches = self._read(topics.EVENTS, EventBatch)
+        mine = (
+            event for batch in batches if batch.fleet_id == self.fleet_id for event in batch.events
+        )
+        return [getattr(event, kind) for event in mine if event.HasField(kind)]
+
+    def await_events(self, kind, count):
+        return eventually(lambda: len(events := self.events(kind)) >= count and events)
+
+    def await_rejections(self, fleet_id, count):
+        def found():
+            rejections = self._read(topics.REJECTED, Rejection)
+            return [rejection for rejection in rejections if rejection.fleet_id == fleet_id]
+
+        return eventually(lambda: len(rejections := found()) >= count and rejections)
+
+    def _read(self, topic, message_type):
+        async def read():
+            async with open_consumer(self.cluster.settings) as consumer:
+                await assign_all(consumer, topic)
+                fetches = read_to_end(consumer)
+                return [decode(message_type, each) async for fetch in fetches for each in fetch]
+
+        return asyncio.run(read())
