@@ -9,7 +9,16 @@ import typer
 from antfleet_services.local.errors import LocalError
 
 # Each is the function of that name in the module of that name.
-COMMANDS = ("demo", "up", "run", "status", "tail", "send", "solve", "replay")
+COMMANDS = {
+    "demo": "Stream a generated city day through the real services.",
+    "up": "Run the whole system until stopped.",
+    "run": "Run one service against your Kafka and Redis.",
+    "status": "Tell whether each part is well, and how old each plan is.",
+    "tail": "Print assignments or rejections as they come.",
+    "send": "Send a file of orders to a running system.",
+    "solve": "Plan a file with everything known at the start.",
+    "replay": "Live through a day window by window.",
+}
 
 
 def main() -> None:
@@ -20,13 +29,21 @@ def main() -> None:
         rich_markup_mode=None,
     )
     app.callback()(_antfleet)
-    # Importing only the command that was asked for spares `status` the wait for Numba.
-    for name in [name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS:
-        app.command()(getattr(import_module(f"{__package__}.{name}"), name))
+    asked = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
+    for name, summary in COMMANDS.items():
+        # The others are only listed, which spares `--help` and `status` the wait for Numba.
+        command = (
+            getattr(import_module(f"{__package__}.{name}"), name) if name == asked else _listed
+        )
+        app.command(name, short_help=summary)(command)
     try:
         app(prog_name="antfleet")
     except (LocalError, OSError, ValueError) as error:
         sys.exit(f"antfleet: {_in_one_line(error)}")
+
+
+def _listed() -> None:
+    """Stands in the help for a command that is not loaded."""
 
 
 def _in_one_line(error: Exception) -> str:

@@ -133,8 +133,9 @@ def dispatcher_for(endpoints: Endpoints) -> Iterator[StreamDispatcher]:
 
 
 @contextmanager
-def stream_dispatcher() -> Iterator[StreamDispatcher]:
+def stream_dispatcher(osrm_url: str | None = None) -> Iterator[StreamDispatcher]:
     """A dispatcher over a system that lasts as long as the block."""
     interrupt_on_termination()
-    with temporary_system(say) as endpoints, dispatcher_for(endpoints) as dispatcher:
+    settings = {"osrm_url": osrm_url} if osrm_url else {}
+    with temporary_system(settings, say) as endpoints, dispatcher_for(endpoints) as dispatcher:
         yield dispatcher

@@ -73,13 +73,15 @@ def running_system(
 
 
 @contextmanager
-def temporary_system(report: Callable[[str], None]) -> Iterator[Endpoints]:
+def temporary_system(
+    settings: Mapping[str, str], report: Callable[[str], None]
+) -> Iterator[Endpoints]:
     """A system of its own, which never joins the user's Kafka and leaves nothing behind."""
     folder = Path(tempfile.mkdtemp(prefix="antfleet-"))
     with ExitStack() as cleanup:
         cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
         try:
-            with running_system(folder, {}, free_ports=True, report=report) as endpoints:
+            with running_system(folder, settings, free_ports=True, report=report) as endpoints:
                 yield endpoints
         except LocalError:
             cleanup.pop_all()

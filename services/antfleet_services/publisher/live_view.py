@@ -22,6 +22,7 @@ def view_of(record: PlanRecord, now: float) -> View:
         "degraded": plan.degraded,
         "set_aside": record.set_aside,
         "interval_seconds": terms.interval_seconds(fleet),
+        "reload_seconds": seconds_of(fleet.reload),
         "manual_clock": fleet.clock == CLOCK_MANUAL,
         "timezone": terms.time_zone(fleet).key,
         "geographic": terms.is_geographic(fleet),

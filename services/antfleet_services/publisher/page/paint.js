@@ -46,6 +46,7 @@ export function paintRoutes(pen, viewport, day, chosenId) {
 
 export function paintVehicles(pen, viewport, day, chosenId) {
   const depot = viewport.toScreen(day.depot);
+  const labels = [];
   pen.font = "600 12px Inter, system-ui, sans-serif";
   for (const vehicle of day.vehicles) {
     const [x, y] = viewport.toScreen(day.whereIs(vehicle));
@@ -54,14 +55,21 @@ export function paintVehicles(pen, viewport, day, chosenId) {
     outlined(pen, circle(new Path2D(), [x, y], 8), color);
     outlined(pen, circle(new Path2D(), [x, y], 1.5), "#fff");
     const away = Math.hypot(x - depot[0], y - depot[1]) > 12;
-    if (vehicle.id === chosenId || (away && day.vehicles.length <= MOST_LABELS)) {
-      label(pen, vehicle.id, [x + 12, y - 10], color);
+    if (vehicle.id === chosenId || (!chosenId && away && day.vehicles.length <= MOST_LABELS)) {
+      label(pen, vehicle.id, clearOf(labels, [x + 12, y - 10]), color);
     }
   }
   pen.globalAlpha = 1;
   const square = new Path2D();
   square.roundRect(depot[0] - 9, depot[1] - 9, 18, 18, 4);
   outlined(pen, square, INK);
+}
+
+/** Moves a label down until it covers none of those placed before it. */
+function clearOf(placed, [x, y]) {
+  while (placed.some(([left, top]) => Math.abs(left - x) < 60 && Math.abs(top - y) < 22)) y += 6;
+  placed.push([x, y]);
+  return [x, y];
 }
 
 function label(pen, text, [x, y], color) {

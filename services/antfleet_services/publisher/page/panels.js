@@ -33,10 +33,8 @@ export function showFigures(day) {
 }
 
 export function showUnassigned({ unassigned }) {
-  const title = unassigned.length
-    ? count(unassigned.length, "unassigned order")
-    : "Unassigned orders";
-  showList("#unassigned", title, unassigned, "Every open order has a vehicle.", (order) =>
+  find("#unassigned").hidden = !unassigned.length;
+  showList("#unassigned", count(unassigned.length, "unassigned order"), unassigned, (order) =>
     element(
       "li",
       "",
@@ -58,7 +56,7 @@ export function showStops(day, chosenId) {
     .filter(({ stop }) => stop.leg !== "driven" && (chosen || stop.order_id))
     .sort((a, b) => a.stop.arrive - b.stop.arrive);
   const title = chosen ? `Next stops of ${chosen.id}` : "Next stops";
-  showList("#stops", title, visits, "Nothing left to drive.", ({ vehicle, stop }) =>
+  showList("#stops", title, visits, ({ vehicle, stop }) =>
     element(
       "li",
       "entry",
@@ -75,9 +73,9 @@ export function showStops(day, chosenId) {
   );
 }
 
-function showList(panel, title, items, whenEmpty, toElement) {
+function showList(panel, title, items, toElement) {
   const shown = items.slice(0, LONGEST_LIST).map(toElement);
-  if (!items.length) shown.push(element("li", "quiet", whenEmpty));
+  if (!items.length) shown.push(element("li", "quiet", "Nothing left to drive."));
   if (items.length > LONGEST_LIST)
     shown.push(element("li", "quiet", `and ${items.length - LONGEST_LIST} more`));
   find(`${panel} h2`).textContent = title;

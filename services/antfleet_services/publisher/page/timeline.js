@@ -32,7 +32,7 @@ export class Timeline {
       );
       row.ariaPressed = vehicle.id === chosenId;
       row.onclick = () => this.onChoose(vehicle.id === chosenId ? null : vehicle.id);
-      row.replaceChildren(name(vehicle), this.#track(vehicle), totals(vehicle));
+      row.replaceChildren(name(vehicle), totals(vehicle), this.#track(vehicle, day.reload_seconds));
     });
     this.#showHours(day);
   }
@@ -60,7 +60,7 @@ export class Timeline {
     }
   }
 
-  #track({ stops, shift, overtime_seconds }) {
+  #track({ stops, shift, overtime_seconds }, reloadSeconds) {
     const path = (name, parts) => drawing("path", { class: name, d: parts.join("") });
     const bars = (name, top, height, spans) =>
       path(
@@ -78,7 +78,7 @@ export class Timeline {
         stops.filter((stop) => stop.leg === leg).map((stop) => [stop.leave, stop.finish]),
       );
     const reloads = stops.slice(0, -1).filter((stop) => !stop.order_id);
-    const thinnest = this.#span / 400;
+    const shownSeconds = Math.max(reloadSeconds, this.#span / 400);
     const svg = drawing(
       "svg",
       { viewBox: "0 0 100 27", preserveAspectRatio: "none" },
@@ -94,7 +94,7 @@ export class Timeline {
         "reload",
         7,
         12,
-        reloads.map((stop) => [stop.arrive, Math.max(stop.finish, stop.arrive + thinnest)]),
+        reloads.map((stop) => [stop.arrive, stop.arrive + shownSeconds]),
       ),
     );
     return element("span", "track", svg);
@@ -104,7 +104,10 @@ export class Timeline {
 /** All the work, and the shifts that it falls in: not tomorrow's. */
 function hoursOf({ as_of, vehicles }) {
   const busy = vehicles.filter(({ stops }) => stops.length);
-  const work = extent([as_of, ...busy.flatMap(({ stops }) => [stops[0].leave, stops.at(-1).finish])]);
+  const work = extent([
+    as_of,
+    ...busy.flatMap(({ stops }) => [stops[0].leave, stops.at(-1).finish]),
+  ]);
   const shifts = vehicles
     .map(({ shift }) => shift)
     .filter(([start, end]) => start <= work[1] && end - start <= LONGEST_SHOWN_SHIFT);

@@ -1,6 +1,6 @@
 // Which part of the world the map shows.
 
-const MARGIN_PX = 44;
+const MARGIN_PX = 56;
 const SMALLEST_SPAN_METERS = 100;
 
 export class Viewport {
