@@ -41,7 +41,7 @@ def test_json_gives_the_same_fleet_even_as_powershell_saves_it(tmp_path):
         (YAML + "depot: {x: 1, y: 1}", 'line 7: "depot" is given twice'),
         ("depot: {lat: 52\nvehicles: []", "not valid YAML at line 2"),
         ("depot: !!python/name:os.getcwd", "not valid YAML at line 1"),
-        ("", "must be an object"),
+        ("", "is empty"),
     ],
 )
 def test_a_faulty_file_names_the_line_or_field(tmp_path, content, cause):

@@ -74,7 +74,7 @@ SAVED_AS = {
     "semicolons and decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "old line ends and empty rows": CLEAN.replace("\n", "\r,,,\r\r"),
     "padded and quoted": re.sub(r"[^,\n]+", r' "\g<0>" ', CLEAN),
-    "upper-case headers": CLEAN.upper().replace("FRIDGE", "fridge"),
+    "upper case": CLEAN.upper(),
     "other headers": "Order No.,Latitude,Lng,Weight (kg),pickupKg,Service time [min],Earliest,"
     "Latest,Skills,Priority\n" + CLEAN.partition("\n")[2],
     "day first": CLOCK.sub(r"15/03/2027 \1:\2", CLEAN),
@@ -193,7 +193,7 @@ def test_what_is_not_read_is_said(read):
         ("B,52,5,-3,,", 'column "kg": must be from 0'),
         ("B,52,5,NaN,,", 'column "kg": "NaN" is not a number'),
         ("B,95,5,1,,", 'column "lat": must be from -90 to 90'),
-        ("B,,5,1,,", 'column "lat": is empty'),
+        ("B,,5,1,,", 'column "lat": has no value'),
         (",52,5,1,,", 'column "id": is required'),
         ("A,52,5,1,,", 'id "A" is in row 2 too'),
         ("1.23457E+11,52,5,1,,", "a spreadsheet has rounded"),
@@ -217,6 +217,15 @@ def test_a_guessed_code_page_is_owned_up_to_where_it_matters(read):
     content = "id,lat,lon\nČapljina,52,5".encode("cp1250")
     assert '"Èapljina" in row 2' in read(content).notes[-1]
     assert orders_of(read(content, encoding="cp1250"))[0].id == "Čapljina"
+
+
+def test_a_code_page_that_garbles_an_id_stops_the_file(read):
+    with pytest.raises(ValueError, match=r"row 2: .* is garbled.*--encoding"):
+        read("id,lat,lon\n订单一,52,5".encode("gbk"))
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(read):
+    assert orders_of(read("id,lat,lon,note\nZoë,52,5,".encode() + b"\xe9"))[0].id == "Zoë"
 
 
 def test_a_workbook_is_read_as_its_owner_sees_it(read):

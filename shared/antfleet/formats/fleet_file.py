@@ -22,6 +22,8 @@ def read_fleet(path: Path) -> Fleet:
         text = decode_text(path.read_bytes())
         if text.is_guess:
             raise ValueError("the file is not Unicode: save it as UTF-8")
+        if not text.content.strip():
+            raise ValueError("the file is empty")
         is_json = path.suffix.lower() == ".json"
         parsed = parse_json(text.content.encode()) if is_json else _parse_yaml(text.content)
         fleet = from_json(Fleet, parsed)

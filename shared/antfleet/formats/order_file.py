@@ -1,7 +1,7 @@
 """Orders from a CSV, xlsx or JSON Lines file."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -18,6 +18,9 @@ from antfleet.v1.fleet_pb2 import Fleet
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+# Western text has an accented letter here and there. Other scripts come out as runs, or as signs.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7f\xc0-\u017f\xaa\xb0\xba\u2013\u2019]")
 
 
 @dataclass(frozen=True)
@@ -34,37 +37,49 @@ class OrderFile:
 def read_orders(path: Path, fleet: Fleet, reading: Reading) -> OrderFile:
     """A bad row is refused alone. Raises ValueError if the file is unreadable or ambiguous."""
     try:
-        found = _read(path.read_bytes(), fleet, reading)
+        found = _read(path, fleet, reading)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     day = reading.day or _busiest_day(found.orders, terms.time_zone(fleet))
     return OrderFile(found.orders, found.refused, found.notes, day)
 
 
-def _read(data: bytes, fleet: Fleet, reading: Reading) -> Findings:
+def _read(path: Path, fleet: Fleet, reading: Reading) -> Findings:
+    data = path.read_bytes()
     if data.startswith(_ZIP):
         return read_table(read_workbook(data, reading.sheet), fleet, reading)
     if data.startswith(_OLD_EXCEL):
         raise ValueError("this is an .xls or a locked workbook: save it as plain .xlsx or CSV")
     text = decode_text(data, reading.encoding)
-    if text.content.lstrip().startswith(("{", "[")):
+    if path.suffix.lower() in _JSON_SUFFIXES or text.content.lstrip().startswith(
+        ("{", "[{", "[\n")
+    ):
         found = read_order_lines(text.content, fleet)
     else:
         found = read_table(read_delimited(text.content), fleet, reading)
-    if text.is_guess and (doubt := _doubtful_text(found.orders)):
-        found.notes.append(
-            f"The file is not Unicode. It was read as Windows-1252, which gives {doubt}. "
-            "If that is misspelt, give --encoding."
-        )
+    if text.is_guess:
+        _own_up_to_guess(found)
     return found
 
 
-def _doubtful_text(orders: Iterable[FiledOrder]) -> str | None:
-    for order, row, _ in orders:
-        for text in (order.id, order.vehicle_id, *order.skills):
-            if not text.isascii():
-                return f'"{text}" in row {row}'
-    return None
+def _own_up_to_guess(found: Findings) -> None:
+    """A guessed encoding matters only where an order's own text goes beyond ASCII."""
+    doubtful = [
+        (row, text)
+        for order, row, _ in found.orders
+        for text in (order.id, order.vehicle_id, *order.skills)
+        if not text.isascii()
+    ]
+    for row, text in doubtful:
+        if _GARBLED.search(text):
+            raise ValueError(
+                f'row {row}: "{text}" is garbled, as the file is not Unicode: '
+                "save it as UTF-8, or give its --encoding, such as cp1251 or gbk"
+            )
+    for row, text in doubtful[:1]:
+        found.notes.append(
+            f'The file is not Unicode. If "{text}" in row {row} is misspelt, give its --encoding.'
+        )
 
 
 def _busiest_day(orders: list[FiledOrder], zone: ZoneInfo) -> date:

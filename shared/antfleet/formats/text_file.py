@@ -30,12 +30,19 @@ def decode_text(data: bytes, encoding: str | None = None) -> Text:
         if known or data.startswith(codecs.BOM_UTF8):
             line = data.count(b"\n", 0, error.start) + 1
             raise ValueError(f"line {line} is not {error.encoding} text") from None
-        content, is_guess = data.decode("cp1252", errors="replace"), True
+        content, is_guess = _guess(data), True
     # Joined files have a mark at each join, and DOS ended a file with Ctrl-Z.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in content:
         raise ValueError("this is not a text file")
     return Text(content.replace("\r\n", "\n").replace("\r", "\n"), is_guess)
+
+
+def _guess(data: bytes) -> str:
+    """UTF-8 with a few stray bytes, or else the commonest code page."""
+    as_utf8 = data.decode(errors="replace")
+    damaged, beyond_ascii = as_utf8.count("\ufffd"), sum(not c.isascii() for c in as_utf8)
+    return as_utf8 if 2 * damaged <= beyond_ascii else data.decode("cp1252", errors="replace")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

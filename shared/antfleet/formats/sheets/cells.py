@@ -1,18 +1,20 @@
 """Reads one file's cells. Each method raises ValueError with what is wrong with the cell."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 from antfleet.formats.sheets import numbers, times
 from antfleet.formats.sheets.headers import size_of_unit
 from antfleet.formats.sheets.layout import Column, Layout
 from antfleet.formats.sheets.reading import AmbiguousError, Cell, Reading
 from antfleet.formats.sheets.units import TIME
+from antfleet.model import terms
+from antfleet.v1.fleet_pb2 import Fleet
 
 _DATED = ("date", "window_start", "window_end", "ready", "created")
 _NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service")
@@ -31,13 +33,25 @@ def read_name(cell: Cell) -> str:
     return (quoted[1] or quoted[2] or "") if quoted else text
 
 
+def _as_the_fleet_spells(name: str, known: set[str]) -> str:
+    """Letter case aside, where that leaves just one."""
+    alike = [] if name in known else [each for each in known if _folded(each) == _folded(name)]
+    return alike[0] if len(alike) == 1 else name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+
+
 class Cells:
     """What one cell leaves open, such as its decimal mark or its date, the others may show."""
 
-    def __init__(self, layout: Layout, reading: Reading, zone: ZoneInfo) -> None:
+    def __init__(self, layout: Layout, reading: Reading, fleet: Fleet) -> None:
         self._layout = layout
         self._rows = layout.rows()
-        self._zone = zone
+        self._zone = terms.time_zone(fleet)
+        self._vehicle_ids = {vehicle.id for vehicle in fleet.vehicles}
+        self._skills = {skill for vehicle in fleet.vehicles for skill in vehicle.skills}
         self._reading = reading
         self._marks = {
             column.target: numbers.decimal_marks(column.cell(row) for row in self._rows)
@@ -46,6 +60,12 @@ class Cells:
         }
         self._date_texts = Counter(self._dates_as_written())
         self._calendar = times.Calendar(self._date_texts, reading.date_order, reading.day)
+
+    def vehicle_id(self, cell: Cell) -> str:
+        return _as_the_fleet_spells(read_name(cell), self._vehicle_ids)
+
+    def skills(self, names: list[str]) -> list[str]:
+        return [_as_the_fleet_spells(name, self._skills) for name in names]
 
     def number(self, column: Column, cell: Cell) -> float:
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))

@@ -7,6 +7,7 @@ from antfleet.formats.sheets.reading import AmbiguousError, Cell
 
 _NUMBER = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d+)? ?([a-z][a-z\d]*|)\.?", re.ASCII)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009³", "--'   3")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:_\d{2})*|(?:_\d{3})*)_\d{3}")
 _OTHER = {".": ",", ",": "."}
 
@@ -47,7 +48,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 
 def _plain(cell: Cell) -> str:
-    return str(cell).translate(_TYPOGRAPHY).lower().removeprefix("'")
+    return str(cell).translate(_TYPOGRAPHY).translate(_FULL_WIDTH).lower().removeprefix("'")
 
 
 def _readings(digits: str) -> dict[str, str]:

@@ -35,7 +35,7 @@ _RANGE = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", re.IGNORECASE)
 
 def read_table(sheets: Iterable[Sheet], fleet: Fleet, reading: Reading) -> Findings:
     layout = find_layout(sheets, fleet, reading)
-    cells = Cells(layout, reading, terms.time_zone(fleet))
+    cells = Cells(layout, reading, fleet)
     found = Findings(notes=_notes(layout, fleet))
     rows_by_id: dict[str, int] = {}
     for row in layout.rows():
@@ -82,8 +82,8 @@ class _RowReader:
         self._check_shape()
         order = Order(
             id=self._get("id", lambda _, cell: read_name(cell)) or "",
-            vehicle_id=self._get("vehicle_id", lambda _, cell: read_name(cell)) or "",
-            skills=self._get("skills", lambda _, cell: _split(str(cell))),
+            vehicle_id=self._get("vehicle_id", lambda _, cell: self._cells.vehicle_id(cell)) or "",
+            skills=self._get("skills", lambda _, cell: self._cells.skills(_split(read_name(cell)))),
             priority=self._get("priority", self._priority) or 0,
         )
         self._fill_place_and_amounts(order)
@@ -124,7 +124,7 @@ class _RowReader:
             place = {axis: self._get(axis, self._cells.number) for axis in "xy"}
         for axis, value in place.items():
             if value is None:
-                raise ValueError(f"{self._place_of(axis)}: is empty")
+                raise ValueError(f"{self._place_of(axis)}: has no value")
             setattr(order.location, axis, value)
         for target, column in self._layout.columns.items():
             side, dimension = column.meaning[:2]
