@@ -4,21 +4,16 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from redis.asyncio import Redis
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
 from antfleet.colony import Trails
 from antfleet_services.runtime.metrics import PHEROMONE_LOADS, REDIS_ERRORS, Metrics
-from antfleet_services.runtime.settings import Settings
 
 log = logging.getLogger(__name__)
 
 _EXPIRY_SECONDS = 3 * 24 * 3600
-_TIMEOUT_SECONDS = 1.0
 _REST_SECONDS = 5.0
 
 _LOAD = """
@@ -33,23 +28,6 @@ redis.call('DEL', KEYS[1])
 redis.call('HSET', KEYS[1], 'version', ARGV[1], 'trails', ARGV[2])
 redis.call('EXPIRE', KEYS[1], ARGV[3])
 """
-
-
-def connect(settings: Settings) -> Redis:
-    options: dict[str, Any] = {}
-    if settings.redis_password:
-        options["password"] = settings.redis_password.get_secret_value()
-    if settings.redis_ca_file:
-        options["ssl_ca_certs"] = str(settings.redis_ca_file)
-    client: Redis = Redis.from_url(
-        settings.redis.get_secret_value(),
-        socket_timeout=_TIMEOUT_SECONDS,
-        socket_connect_timeout=_TIMEOUT_SECONDS,
-        # Once, for a connection that a restart has left dead. Both scripts bear repeating.
-        retry=Retry(NoBackoff(), 1),
-        **options,
-    )
-    return client
 
 
 def key_of(fleet_id: str) -> str:

@@ -7,13 +7,14 @@ from functools import partial
 from antfleet.colony import compile_search
 from antfleet.travel.osrm import Osrm
 from antfleet_services.optimizer.fleet_loop import Shared
-from antfleet_services.optimizer.pheromones import PheromoneCache, connect
+from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.optimizer.planners import Planners
 from antfleet_services.optimizer.worker import Optimizer
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.fleet_gauges import FleetGauges
 from antfleet_services.runtime.group import consume
 from antfleet_services.runtime.process import Runtime, run_service
+from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
 
 log = logging.getLogger(__name__)

@@ -38,9 +38,9 @@ class Settings(BaseSettings):
     """The SASL user."""
     kafka_password: SecretStr | None = None
     """The SASL password."""
-    partitions: int = Field(8, ge=1)
+    partitions: int = Field(default=8, ge=1)
     """Partitions of each topic, and so the most replicas that can share a service's work."""
-    replication_factor: int | None = Field(None, ge=1)
+    replication_factor: int | None = Field(default=None, ge=1)
     """Copies of each topic that a service creates. Default: 3, or every broker if fewer."""
 
     redis: SecretStr = SecretStr("redis://127.0.0.1:6379/0")
@@ -52,32 +52,32 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     """The address that the API, the metrics and the probes listen on."""
-    port: int | None = Field(None, ge=1, le=65535)
+    port: int | None = Field(default=None, ge=1, le=65535)
     """The API's port. Default: 8080 for ingest, 8081 for the publisher."""
-    metrics_port: int | None = Field(None, ge=1, le=65535)
+    metrics_port: int | None = Field(default=None, ge=1, le=65535)
     """The port of /metrics, /healthz and /readyz. Default: 9101 to 9104, in the order of flow."""
     tokens: SecretStr = SecretStr("")
     """Bearer tokens, as SECRET:read+write or SECRET:write:FLEET+FLEET, separated by commas."""
     allow_anonymous: bool = False
     """Serve the API beyond loopback although there are no tokens."""
 
-    osrm_url: str | None = Field(None, pattern=r"^https?://")
+    osrm_url: str | None = Field(default=None, pattern=r"^https?://")
     """An OSRM server for road times. Default: travel is estimated."""
-    osrm_deadline_seconds: float = Field(2.0, gt=0)
+    osrm_deadline_seconds: float = Field(default=2.0, gt=0)
     """How long a plan waits for road times before it makes do with estimates."""
-    planner_threads: int = Field(4, ge=2)
+    planner_threads: int = Field(default=4, ge=2)
     """How many fleets an optimizer plans at once."""
 
-    map_tiles: str | None = Field(None, pattern=r"^https?://")
+    map_tiles: str | None = Field(default=None, pattern=r"^https?://")
     """The live page's map tiles, as a URL with {z}, {x} and {y}. Default: none."""
     map_attribution: str = ""
     """The credit that the tiles' provider asks for."""
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least severe log lines to write."""
-    metrics_max_fleets: int = Field(500, ge=0)
+    metrics_max_fleets: int = Field(default=500, ge=0)
     """How many fleets a replica labels by id. The rest share the label "(other)"."""
-    stall_seconds: float = Field(120.0, gt=0)
+    stall_seconds: float = Field(default=120.0, gt=0)
     """Liveness fails once a piece of work has taken this long, its search budget aside."""
 
     @field_validator("kafka")
