@@ -14,7 +14,6 @@ from antfleet.model.times import seconds_of
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.local.endpoints import Endpoints
-from antfleet_services.optimizer.pheromones import connect
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.compacted import newest_by_key
 from antfleet_services.runtime.kafka import (
@@ -23,6 +22,7 @@ from antfleet_services.runtime.kafka import (
     connection_options,
     open_consumer,
 )
+from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import SERVICES, Settings
 
 # The same as in the AntfleetPlanStale alert.

@@ -47,7 +47,9 @@ class Service(Process):
         connection = http.client.HTTPConnection(self._host, self.metrics_port, timeout=1)
         try:
             connection.request("GET", "/readyz")
-            return connection.getresponse().status == 200
+            response = connection.getresponse()
+            response.read()
+            return response.status == 200
         except (OSError, http.client.HTTPException):
             return False
         finally:

@@ -68,6 +68,10 @@ export class Day {
     );
   }
 
+  isGliding() {
+    return this.#glide() < 1;
+  }
+
   #glide() {
     return this.glideMs ? Math.min(1, (performance.now() - this.received) / this.glideMs) : 1;
   }

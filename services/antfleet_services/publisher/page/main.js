@@ -9,12 +9,14 @@ import { Timeline } from "./timeline.js";
 import { duration } from "./words.js";
 
 const STALE_AFTER_INTERVALS = 3;
+const IDLE_FRAME_MS = 500;
 
 const map = new FleetMap(chooseVehicle);
 const timeline = new Timeline(chooseVehicle);
 let fleetId = new URLSearchParams(location.search).get("fleet");
 let chosenId = null;
 let day = null;
+let paintedMs = 0;
 let stopFollowing = () => {};
 
 function connect() {
@@ -126,9 +128,11 @@ function warning() {
   return day.degraded ? "Road times were not available, so this plan uses estimates." : "";
 }
 
-function animate() {
+function animate(nowMs) {
   requestAnimationFrame(animate);
-  if (!day) return;
+  // At the pace of real traffic a few frames a second look the same, and spare the battery.
+  if (!day || !(map.isOutOfDate || day.isGliding() || nowMs - paintedMs > IDLE_FRAME_MS)) return;
+  paintedMs = nowMs;
   map.paint();
   timeline.moveNow(day.now());
 }
@@ -145,4 +149,4 @@ addEventListener("keydown", (event) => event.key === "Escape" && chooseVehicle(n
 addEventListener("resize", showDay);
 setInterval(showAge, 1000);
 connect();
-animate();
+requestAnimationFrame(animate);

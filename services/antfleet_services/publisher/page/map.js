@@ -54,6 +54,10 @@ export class FleetMap {
     this.#followsPlan = this.#outOfDate = true;
   }
 
+  get isOutOfDate() {
+    return this.#outOfDate;
+  }
+
   paint() {
     const [viewport, day] = [this.#viewport, this.#day];
     if (this.#outOfDate) {
