@@ -43,6 +43,9 @@ class PheromoneCache:
         self._load = client.register_script(_LOAD)
         self._save = client.register_script(_SAVE_IF_NEWER)
         self._resting_until = 0.0
+        # Loads are rare, and a rate would miss the first of a series that starts at 1.
+        for result in ("hit", "miss", "unreadable", "error"):
+            metrics[PHEROMONE_LOADS].labels(result)
 
     async def load(self, fleet_id: str, plan_version: int) -> Trails | None:
         result, trails = "error", None

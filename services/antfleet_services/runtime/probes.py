@@ -2,7 +2,7 @@
 
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
@@ -27,6 +27,10 @@ def listen(host: str, port: int) -> socket.socket:
 def serve_probes(host: str, port: int, metrics: Metrics, health: Health) -> Iterator[None]:
     class Probe(BaseHTTPRequestHandler):
         timeout = 10
+
+        def handle(self) -> None:
+            with suppress(ConnectionError):  # the prober has hung up
+                super().handle()
 
         def do_GET(self) -> None:
             status, body = _answer(self.path.partition("?")[0], metrics, health)

@@ -1,14 +1,13 @@
 """The life of a service's process: start, run, drain on a signal, and exit."""
 
 import asyncio
+import itertools
 import logging
 import os
 import signal
 from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass, field
 from typing import Any
-
-from aiokafka.errors import AuthenticationFailedError, UnsupportedSaslMechanismError
 
 from antfleet_services.runtime.health import Health
 from antfleet_services.runtime.kafka import KAFKA_FAULTS
@@ -109,13 +108,12 @@ async def _beat(health: Health) -> None:
 
 
 async def _await_kafka(runtime: Runtime) -> None:
-    while True:
+    for attempt in itertools.count():
         try:
             await ensure_topics(runtime.settings)
-        except (AuthenticationFailedError, UnsupportedSaslMechanismError) as error:
-            raise SetupError("Kafka refuses the SASL mechanism, user or password") from error
         except KAFKA_FAULTS as error:
-            log.warning("waiting for Kafka", extra={"cause": str(error)})
+            if attempt % 10 == 0:
+                log.warning("waiting for Kafka", extra={"cause": str(error)})
             await asyncio.sleep(_RETRY_SECONDS)
         else:
             runtime.health.set_ready("kafka", True)

@@ -1,0 +1,57 @@
+from functools import partial
+
+from aiokafka import TopicPartition
+
+from antfleet.v1.event_pb2 import Rejection, Window
+from antfleet_services.aggregator.worker import Aggregator
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.records import Record, event_records
+from tests.support.workers import (
+    fleet_event,
+    new_fleet_id,
+    on_event_loop,
+    order_event,
+    runtime_of,
+    send,
+    tick_event,
+    until,
+    watching,
+    working,
+)
+
+
+@on_event_loop
+async def test_a_successor_reads_the_open_window_again_but_not_the_closed_one(kafka):
+    runtime, fleet_id = await runtime_of("aggregator", kafka), new_fleet_id()
+    settings = runtime.settings
+    events = [fleet_event(), order_event("closed"), tick_event(), order_event("open")]
+    await send(settings, event_records(fleet_id, events, 8))
+    first = Aggregator(runtime, TopicPartition(topics.EVENTS, 0))
+    async with working(runtime, topics.EVENTS, lambda _: first):
+        await first.drain()
+
+    await send(settings, event_records(fleet_id, [tick_event()], 8))
+    async with (
+        working(runtime, topics.EVENTS, partial(Aggregator, runtime)),
+        watching(settings, topics.WINDOWS, Window, fleet_id) as windows,
+    ):
+        await until(lambda: len(windows) >= 2)
+
+    orders = [[event.order.id for event in each.events if event.order.id] for each in windows]
+    assert orders == [["closed"], ["open"]]
+
+
+@on_event_loop
+async def test_a_foreign_record_on_the_events_topic_is_rejected_and_the_stream_goes_on(kafka):
+    runtime, fleet_id = await runtime_of("aggregator", kafka), new_fleet_id()
+    foreign = Record(topics.EVENTS, 0, b"", fleet_id.encode(), headers=())
+    good = event_records(fleet_id, [fleet_event(), tick_event()], 8)
+    await send(runtime.settings, [foreign, *good])
+
+    async with (
+        working(runtime, topics.EVENTS, partial(Aggregator, runtime)),
+        watching(runtime.settings, topics.WINDOWS, Window, fleet_id) as windows,
+        watching(runtime.settings, topics.REJECTED, Rejection, "") as rejections,
+    ):
+        await until(lambda: windows)
+        await until(lambda: any(each.payload == foreign.value for each in rejections))

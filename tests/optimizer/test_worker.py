@@ -1,0 +1,193 @@
+"""The optimizer's worker on real Kafka and Redis."""
+
+import threading
+from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
+
+import pytest
+from aiokafka import TopicPartition
+from aiokafka.errors import ProducerFenced
+from prometheus_client import generate_latest
+
+from antfleet.planning import replan
+from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.optimizer import fleet_loop, parking, planners
+from antfleet_services.optimizer.fleet_loop import Shared
+from antfleet_services.optimizer.pheromones import PheromoneCache
+from antfleet_services.optimizer.worker import Optimizer
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.fleet_gauges import FleetGauges
+from antfleet_services.runtime.records import MAX_VALUE_BYTES, encode
+from antfleet_services.runtime.redis import connect
+from tests.support.workers import (
+    as_consumed,
+    fleet_event,
+    new_fleet_id,
+    on_event_loop,
+    order_event,
+    runtime_of,
+    send,
+    tick_event,
+    until,
+    watching,
+    window_of,
+    working,
+)
+
+PARTITION = TopicPartition(topics.WINDOWS, 0)
+
+
+class Bench:
+    def __init__(self, runtime, client):
+        self.runtime = runtime
+        self.shared = Shared(
+            runtime,
+            planners.Planners(2, None, runtime.health),
+            PheromoneCache(client, runtime.metrics),
+            FleetGauges(runtime.metrics, 100),
+        )
+        self._offsets = {}
+
+    def optimizer(self):
+        return working(self.runtime, topics.WINDOWS, partial(Optimizer, self.shared))
+
+    def plans(self, fleet_id):
+        return watching(self.runtime.settings, topics.PLANS, PlanRecord, fleet_id)
+
+    def record(self, fleet_id, *events, **options):
+        first = self._offsets.get(fleet_id, 0)
+        self._offsets[fleet_id] = first + len(events)
+        return encode(*PARTITION, fleet_id, window_of(fleet_id, events, first, **options))
+
+    async def send(self, fleet_id, *events, **options):
+        await send(self.runtime.settings, [self.record(fleet_id, *events, **options)])
+
+    def scrape(self):
+        return generate_latest(self.runtime.metrics.registry).decode()
+
+
+@asynccontextmanager
+async def bench_on(kafka, redis):
+    runtime = await runtime_of("optimizer", kafka, redis=redis.address)
+    async with connect(runtime.settings) as client:
+        yield Bench(runtime, client)
+
+
+def order_ids(record):
+    return [each.order.id for each in record.state.orders]
+
+
+@on_event_loop
+async def test_a_worker_that_has_lost_its_partition_cannot_store_a_plan(kafka, redis):
+    fleet_id = new_fleet_id()
+    async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans:
+        sleeper = Optimizer(bench.shared, PARTITION)
+        with pytest.RaisesGroup(ProducerFenced):
+            async with AsyncExitStack() as resources:
+                await sleeper.restore(resources)
+                await bench.send(fleet_id, fleet_event(), order_event("successor's"))
+                async with bench.optimizer():
+                    await until(lambda: plans)
+                stale = bench.record(fleet_id, fleet_event(), order_event("sleeper's"))
+                await sleeper.handle([as_consumed(stale)])
+                await until(lambda: len(plans) > 1)
+
+        assert [order_ids(each) for each in plans] == [["successor's"]]
+
+
+@on_event_loop
+async def test_a_fleet_that_fails_is_set_aside_alone_and_keeps_its_events(
+    kafka, redis, monkeypatch
+):
+    sick, well = new_fleet_id(), new_fleet_id()
+
+    def fail_on_one(state, window, *rest):
+        return 1 / 0 if window.fleet_id == sick else replan(state, window, *rest)
+
+    async with (
+        bench_on(kafka, redis) as bench,
+        bench.plans(sick) as sick_plans,
+        bench.plans(well) as well_plans,
+        watching(bench.runtime.settings, topics.REJECTED, Rejection, sick) as rejections,
+    ):
+        monkeypatch.setattr(planners, "replan", fail_on_one)
+        async with bench.optimizer():
+            await bench.send(sick, fleet_event(), order_event("A"), tick_event())
+            await bench.send(sick, order_event("B"), tick_event())
+            await bench.send(well, fleet_event(), tick_event())
+            await until(lambda: well_plans and len(sick_plans) == 2 and rejections)
+            assert f'antfleet_fleet_set_aside{{fleet="{sick}"}} 1.0' in bench.scrape()
+        assert sick not in bench.scrape(), "a fleet that has left must leave no series"
+
+        monkeypatch.undo()
+        async with bench.optimizer():
+            await bench.send(sick, order_event("C"), tick_event())
+            await until(lambda: len(sick_plans) == 3)
+
+        assert order_ids(sick_plans[-1]) == ["A", "B", "C"]
+        assert not sick_plans[-1].set_aside
+        assert [each.code for each in rejections] == ["set_aside"]
+
+
+def test_events_beyond_what_can_be_parked_are_rejected_by_name(monkeypatch):
+    monkeypatch.setattr(parking, "MAX_PARKED_EVENTS", 1)
+    window = window_of("f", [order_event("A"), order_event("B")], as_of=None)
+
+    record, [rejection] = parking.park(PlanRecord(), window, failed=False)
+
+    assert [event.order.id for event in record.parked] == ["A"]
+    assert (rejection.fleet_id, rejection.order_id, rejection.code) == ("f", "B", "limit")
+
+
+@on_event_loop
+async def test_events_with_no_tick_in_sight_are_parked_until_one_comes(kafka, redis, monkeypatch):
+    monkeypatch.setattr(fleet_loop, "_PATIENCE_SECONDS", 0.05)
+    fleet_id = new_fleet_id()
+    async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans, bench.optimizer():
+        await bench.send(fleet_id, fleet_event(), order_event("A"), as_of=None)
+        await until(lambda: plans)
+        await bench.send(fleet_id, tick_event())
+        await until(lambda: len(plans) == 2)
+
+    assert [(each.state.plan.version, len(each.parked)) for each in plans] == [(0, 2), (1, 0)]
+    assert order_ids(plans[1]) == ["A"]
+
+
+@on_event_loop
+async def test_heavy_fleets_do_not_hold_up_a_light_one(kafka, redis, monkeypatch):
+    heavy, light, release = [new_fleet_id() for _ in range(3)], new_fleet_id(), threading.Event()
+
+    def dwell_on_heavy_ones(state, window, *rest):
+        if window.fleet_id in heavy:
+            release.wait()
+        return replan(state, window, *rest)
+
+    monkeypatch.setattr(planners, "replan", dwell_on_heavy_ones)
+    async with bench_on(kafka, redis) as bench, bench.plans(light) as plans, bench.optimizer():
+        try:
+            for fleet_id in heavy:
+                await bench.send(fleet_id, fleet_event(search={"time": {"seconds": 5}}))
+            await bench.send(light, fleet_event(search={"time": {"nanos": 1_000_000}}))
+            await until(lambda: plans)
+        finally:
+            release.set()
+
+
+@on_event_loop
+async def test_a_plan_beyond_a_records_size_is_stored_and_resumed(kafka, redis):
+    fleet_id = new_fleet_id()
+    ids = [f"{number:0120}" for number in range(4000)]
+    fleet = fleet_event(service_radius_km=0.001)  # so that there is nothing to search
+    async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans:
+        await bench.send(fleet_id, fleet, *map(order_event, ids[:2000]), as_of=None)
+        await bench.send(fleet_id, *map(order_event, ids[2000:]), tick_event())
+        async with bench.optimizer():
+            await until(lambda: plans)
+        await bench.send(fleet_id, order_event("last"), tick_event())
+        async with bench.optimizer():
+            await until(lambda: len(plans) == 2)
+
+    assert plans[0].ByteSize() > MAX_VALUE_BYTES
+    assert plans[1].state.plan.version == 2
+    assert order_ids(plans[1]) == [*ids, "last"]

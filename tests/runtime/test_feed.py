@@ -1,0 +1,94 @@
+"""Whatever Faust drops or repeats, a worker sees each committed record once and in order."""
+
+import asyncio
+
+import pytest
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
+
+from antfleet_services.runtime import topics
+from antfleet_services.runtime.feed import Feed, Fetch
+from antfleet_services.runtime.kafka import open_consumer, open_producer
+from antfleet_services.runtime.records import Record
+from antfleet_services.runtime.settings import Settings, SetupError
+from antfleet_services.runtime.worker import Worker
+from tests.support.workers import as_consumed, on_event_loop, runtime_of, send, until, working
+
+PARTITION = TopicPartition(topics.POSITIONS, 0)
+
+
+class Recorder(Worker):
+    def __init__(self, start, faults=0):
+        self.values = []
+        self._start = start
+        self._faults = faults
+
+    async def restore(self, resources):
+        return self._start
+
+    async def handle(self, records):
+        if self._faults:
+            self._faults -= 1
+            raise KafkaError
+        self.values += [record.value for record in records]
+
+
+def record_of(value):
+    return Record(*PARTITION, b"feed", value)
+
+
+async def runtime_and_end(kafka):
+    runtime = await runtime_of("ingest", kafka)
+    async with open_consumer(runtime.settings) as consumer:
+        return runtime, (await consumer.end_offsets([PARTITION]))[PARTITION]
+
+
+@on_event_loop
+async def test_a_lost_fetch_is_read_again_and_a_repeated_one_is_skipped(kafka):
+    runtime, start = await runtime_and_end(kafka)
+    worker = Recorder(start)
+    feed = Feed(runtime, PARTITION, lambda _: worker, committed=None)
+    running = asyncio.create_task(feed.run())
+    await until(lambda: feed.caught_up)
+    records = [record_of(value) for value in (b"a", b"b", b"c")]
+    await send(runtime.settings, records)
+
+    for index in (0, 0, 2, 2):
+        offset = start + index
+        await feed.deliver(Fetch([as_consumed(records[index], offset)], offset, offset + 1))
+    await until(lambda: b"c" in worker.values)
+    await feed.close(running)
+
+    assert worker.values == [b"a", b"b", b"c"]
+
+
+@on_event_loop
+async def test_an_aborted_record_is_never_seen(kafka):
+    runtime, start = await runtime_and_end(kafka)
+    async with open_producer(runtime.settings, "a-user") as producer:
+        await producer.begin_transaction()
+        await producer.send_and_wait(PARTITION.topic, b"aborted", partition=0)
+        await producer.abort_transaction()
+    await send(runtime.settings, [record_of(b"kept")])
+    worker = Recorder(start)
+
+    async with working(runtime, PARTITION.topic, lambda _: worker):
+        assert await until(lambda: worker.values) == [b"kept"]
+
+
+@on_event_loop
+async def test_after_a_fault_of_kafkas_the_records_in_hand_are_handled_again(kafka):
+    runtime, start = await runtime_and_end(kafka)
+    await send(runtime.settings, [record_of(b"a")])
+    worker = Recorder(start, faults=1)
+
+    async with working(runtime, PARTITION.topic, lambda _: worker):
+        assert worker.values == [b"a"]
+
+
+@on_event_loop
+async def test_a_changed_number_of_partitions_is_refused(kafka):
+    await runtime_of("ingest", kafka)
+
+    with pytest.raises(SetupError, match="has 8 partitions, but ANTFLEET_PARTITIONS is 9"):
+        await topics.ensure_topics(Settings(kafka=kafka.address, partitions=9))
