@@ -1,0 +1,42 @@
+"""The long run of the fault harness: python -m tests.faults"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.faults.harness import Trial, run_trial
+from tests.faults.sabotage import SAFEGUARDS
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.faults", description=__doc__)
+    parser.add_argument("--faults", type=int, default=210)
+    parser.add_argument("--orders", type=int, default=21_000)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--without", choices=SAFEGUARDS, help="take this safeguard out")
+    trial = Trial(**vars(parser.parse_args()), time_recovery=True)
+
+    folder = Path(tempfile.mkdtemp(prefix="antfleet-faults-"))
+    print(f"Logs are in {folder}, and stay there if anything goes wrong.", flush=True)
+    verdict = run_trial(trial, folder)
+
+    for (action, target), count in sorted(verdict.faults.items()):
+        print(f"{count:5}  {action} {target}")
+    for name, seconds in verdict.recovery_seconds.items():
+        print(f"kill -9 of one {name}: every fleet has new assignments after {seconds:.1f} s")
+    for line in verdict.crashes:
+        print(f"crash: {line}")
+    for line in verdict.breaches[:20]:
+        print(f"breach: {line}")
+    print(
+        f"{verdict.faults.total()} faults, {verdict.orders:,} orders accepted, "
+        f"{len(verdict.crashes)} crashes, {len(verdict.breaches)} breaches"
+    )
+    if verdict.breaches or verdict.crashes:
+        sys.exit(1)
+    shutil.rmtree(folder)
+
+
+main()
