@@ -2,7 +2,6 @@
 id: utrecht
 depot: {lat: 52.1105, lon: 5.0720}
 timezone: Europe/Amsterdam
-interval: 5s
 progress: assumed
 reload: 600s
 speed_kmh: 25
