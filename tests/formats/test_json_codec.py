@@ -9,6 +9,7 @@ from antfleet.formats.json_codec import from_json, to_json
 from antfleet.formats.json_text import parse_json
 from antfleet.model.limits import MAX_NESTING
 from antfleet.model.validation import InvalidError, check_order
+from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import GOODS_BULK, Fleet
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import STATUS_PLANNED, STOP_KIND_DEPOT, Plan
@@ -75,6 +76,10 @@ def test_a_plan_shows_its_empty_lists_and_zeros_but_nothing_unset():
 def test_a_fleets_defaults_stay_defaults_through_json():
     fleet = Fleet(id="f", depot={"x": 0, "y": 0}, goods=GOODS_BULK, vehicles=[{"id": "v"}])
     assert from_json(Fleet, to_json(fleet)) == fleet
+
+
+def test_bytes_are_written_as_base64():
+    assert to_json(Rejection(payload=b"\xff\x00"))["payload"] == "/wA="
 
 
 def test_a_misspelt_key_is_named_with_its_path_and_a_suggestion():

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 from datetime import date, datetime, time
 from pathlib import Path
@@ -181,6 +182,27 @@ def test_a_file_with_no_known_header_says_what_to_map(read):
         read("Aufträge\nid;Breite;lon\n1;52;5")
 
 
+def test_a_row_that_lacks_the_amount_that_others_have_is_pointed_out(read):
+    assert "No amount is given in row 3" in read("id,lat,lon,kg\nA,52,5,1\nB,52,5,n/a").notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "count"),
+    [
+        ("bosnia_customers.csv", {}, 507),
+        ("lade_jilin.xlsx", {"day": date(2022, 6, 7), "columns": ["created=accept_time"]}, 767),
+    ],
+)
+def test_real_exports_are_read_as_they_are(name, flags, count):
+    if not (data := os.environ.get("ANTFLEET_DATA")):
+        pytest.skip("ANTFLEET_DATA does not name the folder of public data")
+
+    file = read_orders(Path(data, "real", name), FLEET, Reading(**flags))
+
+    assert len(orders_of(file)) == count
+    assert all(len(order.time_windows) == 1 for order in orders_of(file))
+
+
 def test_what_is_not_read_is_said(read):
     notes = " ".join(read("id,lat,lon,Gewicht\n1,52,5,9").notes)
     assert 'Not read: "Gewicht"' in notes
@@ -198,6 +220,7 @@ def test_what_is_not_read_is_said(read):
         ("A,52,5,1,,", 'id "A" is in row 2 too'),
         ("1.23457E+11,52,5,1,,", "a spreadsheet has rounded"),
         ("B,52,1,5,1,1,,9:00", "has 8 cells and the header 6"),
+        ("B,52,1,5,1,,", "has 7 cells and the header 6"),
         ('"B,52,5,1,,', "a quote is not closed"),
         ("B,52,5,1,12:00,09:00", 'column "to": is before the window\'s start'),
         ("B,52,5,1,2027-02-30 09:00,", "is not a date"),

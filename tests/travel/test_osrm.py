@@ -131,6 +131,12 @@ def test_an_answer_that_makes_no_sense_leaves_the_times_unknown(server, override
     assert np.isnan(Osrm(server.url, 60).table(places(0, 1)).seconds[0, 1])
 
 
+@pytest.mark.parametrize("url", ["localhost:5000", "http://127.0.0.1:port"])
+def test_a_malformed_url_is_refused_at_the_start(url):
+    with pytest.raises(ValueError, match="OSRM's URL"):
+        Osrm(url, 1)
+
+
 def test_a_server_that_is_down_leaves_the_times_unknown_and_its_password_unlogged(caplog):
     table = Osrm(f"http://user:hunter2@127.0.0.1:{free_port()}", 60).table(places(0, 1))
 

@@ -45,10 +45,8 @@ def send(
     The good rows are sent even if others are refused, and it then exits with 1.
     Sending a file twice does no harm.
     """
-    url = Endpoints.read(folder).ingest if folder else url
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
     is_file = Path(fleet).suffix.lower() in (".json", ".yaml", ".yml")
-    with httpx.Client(base_url=f"{url.rstrip('/')}/v1/fleets/", headers=headers, timeout=30) as api:
+    with _connect(Endpoints.read(folder).ingest if folder else url, token) as api:
         if is_file:
             target = read_fleet(Path(fleet))
         else:
@@ -64,6 +62,14 @@ def send(
     typer.echo(f"Fleet {target.id} accepted {accepted:,} of {total:,} orders.")
     if accepted < total:
         raise typer.Exit(1)
+
+
+def _connect(url: str, token: str | None) -> httpx.Client:
+    headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
+    try:
+        return httpx.Client(base_url=f"{url.rstrip('/')}/v1/fleets/", headers=headers, timeout=30)
+    except httpx.InvalidURL as error:
+        raise ValueError(f"--url is malformed: {error}") from None
 
 
 def _send_batch(api: httpx.Client, fleet_id: str, batch: list[FiledOrder]) -> int:

@@ -59,10 +59,10 @@ class Door:
             raise self.refuse(413, "limit", f"a list may hold {MAX_BATCH_ITEMS:,} items at most")
         return items
 
-    async def fleet(self, fleet_id: str, expect: Callable[[Fleet], bool] = lambda _: True) -> Fleet:
-        """Makes sure of the newest word on it if it is unknown, or not as `expect` wants it."""
+    async def fleet(self, fleet_id: str, *, newest: bool = False) -> Fleet:
+        """With `newest`, it waits to hear of what other replicas have just written."""
         fleets = self.directory.fleets
-        if fleet_id not in fleets or not expect(fleets[fleet_id]):
+        if newest or fleet_id not in fleets:
             async with self._kafka():
                 await self.directory.catch_up()
         if fleet_id not in fleets:

@@ -55,7 +55,7 @@ def fleet_routes(door: Door) -> APIRouter:
     @router.get("", responses=answers(Fleet))
     async def read_fleet_back(fleet_id: str) -> Response:
         """The fleet and its vehicles as they were last sent."""
-        fleet = await door.fleet(fleet_id, expect=lambda _: False)
+        fleet = await door.fleet(fleet_id, newest=True)
         vehicles = directory.rosters[fleet_id].vehicles.values()
         return json_response(to_json(fleet) | {"vehicles": [to_json(each) for each in vehicles]})
 
@@ -79,7 +79,7 @@ def fleet_routes(door: Door) -> APIRouter:
 
     @router.post("/vehicles", **_writes(_one_or_many("Vehicle")))
     async def add_or_replace_vehicles(fleet_id: str, request: Request) -> Response:
-        fleet = await door.fleet(fleet_id)
+        fleet = await door.fleet(fleet_id, newest=True)
         roster = Roster(directory.rosters[fleet_id].vehicles.values())
 
         def admit(item: object) -> Event:
@@ -97,7 +97,9 @@ def fleet_routes(door: Door) -> APIRouter:
     @router.post("/ticks", **_writes(_one_or_many("Tick")))
     async def close_windows(fleet_id: str, request: Request) -> Response:
         """For a fleet on the manual clock. Each tick yields a plan."""
-        fleet = await door.fleet(fleet_id, expect=lambda fleet: fleet.clock == CLOCK_MANUAL)
+        fleet = await door.fleet(fleet_id)
+        if fleet.clock != CLOCK_MANUAL:
+            fleet = await door.fleet(fleet_id, newest=True)
         return await take_body(admission.TICK, fleet, request)
 
     return router

@@ -4,9 +4,10 @@ Protobuf's own json_format cannot name the path of a bad field, spells enums as 
 slow. Here each message type is turned once into a table of small readers and writers.
 """
 
+from base64 import b64encode
 from collections.abc import Callable
 from difflib import get_close_matches
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, TypeVar
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
@@ -62,7 +63,8 @@ def _message_reader(descriptor: Descriptor) -> Convert:
         arguments = {}
         for key, value in parsed.items():
             if key not in readers:
-                raise _unknown_key(key, descriptor)
+                shown = values.shorten(key)
+                raise InvalidError(shown, _unknown_key(shown, descriptor))
             if value is not None:
                 name, read_field = readers[key]
                 try:
@@ -74,11 +76,12 @@ def _message_reader(descriptor: Descriptor) -> Convert:
     return read
 
 
-def _unknown_key(key: str, descriptor: Descriptor) -> InvalidError:
-    key, known = values.shorten(key), tuple(field.name for field in descriptor.fields)
+@lru_cache(maxsize=256)  # A list tends to make the same mistake in every item.
+def _unknown_key(key: str, descriptor: Descriptor) -> str:
+    known = [field.name for field in descriptor.fields]
     close = get_close_matches(key.lower(), known, n=1)
     advice = f'did you mean "{close[0]}"?' if close else f"its keys are {', '.join(known)}"
-    return InvalidError(key, f'"{key}" is not a key of {descriptor.name}; {advice}')
+    return f'"{key}" is not a key of {descriptor.name}; {advice}'
 
 
 def _field_reader(field: FieldDescriptor) -> Convert:
@@ -174,6 +177,8 @@ def _field_writer(field: FieldDescriptor) -> Convert:
 def _value_writer(field: FieldDescriptor) -> Convert:
     if field.enum_type:
         return values.enum_words(field.enum_type).get
+    if field.type == FieldDescriptor.TYPE_BYTES:
+        return lambda data: b64encode(data).decode() or None
     if field.message_type is None:
         return lambda value: value
     well_known: dict[str, Convert] = {TIMESTAMP: values.write_time, DURATION: values.write_duration}

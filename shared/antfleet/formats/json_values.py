@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from google.protobuf.descriptor import EnumDescriptor
 from google.protobuf.duration_pb2 import Duration
@@ -9,6 +10,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from antfleet.model.validation import InvalidError
 
+_LONGEST_VALUE = 64
 _EPOCH = datetime(1970, 1, 1)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _DURATION = re.compile(r"(-?)(\d{1,12})(?:\.(\d+))?s", re.ASCII)
@@ -55,7 +57,9 @@ def read_number(value: object) -> float:
     """As in protobuf's JSON mapping, a number may be written in quotes."""
     if type(value) is float:
         return value
-    if type(value) is int or (type(value) is str and len(value) < 64 and _NUMBER.fullmatch(value)):
+    if type(value) is int or (
+        type(value) is str and len(value) < _LONGEST_VALUE and _NUMBER.fullmatch(value)
+    ):
         try:
             return float(value)
         except OverflowError:
@@ -78,23 +82,38 @@ def read_flag(value: object) -> bool:
 
 def read_time(value: object) -> dict[str, int]:
     """The fields of a Timestamp."""
-    if type(value) is str and (match := _TIME.fullmatch(value)):
-        moment, fraction, offset = match.groups()
-        try:
-            seconds = datetime.fromisoformat(moment + offset.upper()).timestamp()
-        except ValueError:
-            raise mismatch("a date and time that exist", value) from None
-        return {"seconds": int(seconds), "nanos": _read_nanos(fraction)}
+    if type(value) is str and len(value) < _LONGEST_VALUE and (time := _parse_time(value)):
+        return time
     raise mismatch('an RFC 3339 time with its offset, such as "2027-03-02T09:00:00+01:00"', value)
 
 
 def read_duration(value: object) -> dict[str, int]:
     """The fields of a Duration."""
-    if type(value) is str and (match := _DURATION.fullmatch(value)):
-        minus, seconds, fraction = match.groups()
-        sign = -1 if minus else 1
-        return {"seconds": sign * int(seconds), "nanos": sign * _read_nanos(fraction)}
+    if type(value) is str and len(value) < _LONGEST_VALUE and (duration := _parse_duration(value)):
+        return duration
     raise mismatch('seconds as text, such as "300s"', value)
+
+
+# A day's orders share a few time windows and service times.
+@lru_cache(maxsize=1024)
+def _parse_time(text: str) -> dict[str, int] | None:
+    if not (match := _TIME.fullmatch(text)):
+        return None
+    moment, fraction, offset = match.groups()
+    try:
+        seconds = datetime.fromisoformat(moment + offset.upper()).timestamp()
+    except ValueError:
+        raise mismatch("a date and time that exist", text) from None
+    return {"seconds": int(seconds), "nanos": _read_nanos(fraction)}
+
+
+@lru_cache(maxsize=1024)
+def _parse_duration(text: str) -> dict[str, int] | None:
+    if not (match := _DURATION.fullmatch(text)):
+        return None
+    minus, seconds, fraction = match.groups()
+    sign = -1 if minus else 1
+    return {"seconds": sign * int(seconds), "nanos": sign * _read_nanos(fraction)}
 
 
 def write_time(time: Timestamp) -> str:

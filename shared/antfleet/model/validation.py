@@ -1,6 +1,7 @@
 """What makes each message valid, whichever way it arrived. Every check raises InvalidError."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -46,27 +47,36 @@ def check_fleet_id(fleet_id: str, field: str = "fleet_id") -> None:
 def check_order(order: Order) -> None:
     check_name("id", order.id)
     check_location("location", order.location)
-    check_amounts("delivery", order.delivery)
-    check_amounts("pickup", order.pickup)
-    check_between("priority", order.priority, 0, limits.MAX_PRIORITY)
-    check_skills(order.skills)
-    if order.HasField("service"):
-        check_duration("service", order.service, DAY_SECONDS)
-    if order.HasField("ready"):
-        check_time("ready", order.ready)
-    if order.vehicle_id:
-        check_name("vehicle_id", order.vehicle_id)
-    check_count("time_windows", order.time_windows, limits.MAX_TIME_WINDOWS)
-    for index, window in enumerate(order.time_windows):
-        _check_time_window(f"time_windows[{index}]", window)
+    # Orders come by the thousand a second, and protobuf is slow to read a field that is unset.
+    for descriptor, value in order.ListFields():
+        match field := descriptor.name:
+            case "delivery" | "pickup":
+                check_amounts(field, value)
+            case "service":
+                check_duration(field, value, DAY_SECONDS)
+            case "time_windows":
+                _check_time_windows(value)
+            case "priority":
+                check_between(field, value, 0, limits.MAX_PRIORITY)
+            case "skills":
+                check_skills(value)
+            case "ready":
+                check_time(field, value)
+            case "vehicle_id":
+                check_name(field, value)
 
 
-def _check_time_window(field: str, window: TimeWindow) -> None:
-    start, end = window.start, window.end
-    check_time(f"{field}.start", start)
-    check_time(f"{field}.end", end)
-    if window.HasField("end") and (end.seconds, end.nanos) < (start.seconds, start.nanos):
-        raise InvalidError(f"{field}.end", "is before the window's start")
+def _check_time_windows(windows: Sequence[TimeWindow]) -> None:
+    check_count("time_windows", windows, limits.MAX_TIME_WINDOWS)
+    for index, window in enumerate(windows):
+        start, end = window.start, window.end
+        try:
+            check_time("start", start)
+            check_time("end", end)
+            if (end.seconds, end.nanos) < (start.seconds, start.nanos) and window.HasField("end"):
+                raise InvalidError("end", "is before the window's start")
+        except InvalidError as error:
+            raise error.within(f"time_windows[{index}]") from None
 
 
 def check_position(position: Position) -> None:

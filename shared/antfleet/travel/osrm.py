@@ -19,7 +19,7 @@ from antfleet.travel.roads import RoadTable
 log = logging.getLogger(__name__)
 
 # OSRM moves any place to its nearest road, however far, and still answers "Ok".
-MAX_METERS_OFF_ROAD = 1_000
+_MAX_METERS_OFF_ROAD = 1_000
 
 _BLOCK_SIDE = 100  # osrm-routed allows 100 x 100 cells unless told otherwise
 _LONGEST_SIDE = 250  # keeps a URL under the 8 kB that proxies commonly allow
@@ -44,7 +44,12 @@ class Osrm:
     """Implements `Roads`. What misses one call's deadline is fetched by the next. Thread-safe."""
 
     def __init__(self, url: str, deadline_seconds: float, cache_cells: int = 32_000_000) -> None:
-        self._client = httpx.Client(base_url=url, timeout=deadline_seconds)
+        try:
+            self._client = httpx.Client(base_url=url, timeout=deadline_seconds)
+        except httpx.InvalidURL as error:
+            raise ValueError("OSRM's URL is malformed") from error
+        if self._client.base_url.scheme not in ("http", "https"):
+            raise ValueError("OSRM's URL must start with http:// or https://")
         self._deadline_seconds = deadline_seconds
         self._cache = RoadCache(cache_cells)
         # Requests run on threads because a socket's timeout bounds each read, not their sum.
@@ -119,7 +124,7 @@ def _cut(sources: Rows, destinations: Rows) -> Iterator[_Block]:
 
 
 def _as_road_table(known: KnownRoads, rows: Rows) -> RoadTable:
-    off_road = known.meters_off_road[rows] > MAX_METERS_OFF_ROAD
+    off_road = known.meters_off_road[rows] > _MAX_METERS_OFF_ROAD
     same_place = rows[:, None] == rows
 
     def expand(cells: NDArray[np.float32]) -> NDArray[np.float64]:

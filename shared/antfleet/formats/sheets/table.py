@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import date
+from statistics import mode
 from typing import TypeVar
 
 from antfleet.formats.json_values import shorten
@@ -38,8 +39,11 @@ def read_table(sheets: Iterable[Sheet], fleet: Fleet, reading: Reading) -> Findi
     cells = Cells(layout, reading, fleet)
     found = Findings(notes=_notes(layout, fleet))
     rows_by_id: dict[str, int] = {}
-    for row in layout.rows():
+    rows = layout.rows()
+    usual_width = mode([len(row.cells) for row in rows] or [0])
+    for row in rows:
         try:
+            _check_shape(row, layout, usual_width)
             filed = _RowReader(row, layout, cells, fleet).read()
             # Sent on, it would amend the earlier row's order, which would vanish unseen.
             if (first := rows_by_id.setdefault(filed.order.id, row.number)) != row.number:
@@ -50,7 +54,31 @@ def read_table(sheets: Iterable[Sheet], fleet: Fleet, reading: Reading) -> Findi
             found.refused.append(str(error))
         else:
             found.orders.append(filed)
+    found.notes.extend(_note_on_empty_amounts(found.orders))
     return found
+
+
+def _check_shape(row: Row, layout: Layout, usual_width: int) -> None:
+    if row.fault:
+        raise ValueError(f"row {row.number}: {row.fault}")
+    width = len(layout.header.cells)
+    # A decimal comma outside quotes shifts the cells after it, even if the last of them are empty.
+    is_shifted = layout.sheet.separator == "," and len(row.cells) > max(
+        width, min(usual_width, width + 1)
+    )
+    if is_shifted or any(cell != "" for cell in row.cells[width:]):
+        raise ValueError(
+            f"row {row.number}: has {len(row.cells)} cells and the header {width}; "
+            "a cell that holds the separator must be in quotes"
+        )
+
+
+def _note_on_empty_amounts(orders: list[FiledOrder]) -> list[str]:
+    rows = [row for order, row, _ in orders if not (order.delivery or order.pickup)]
+    if len(rows) in (0, len(orders)):
+        return []
+    others = f" and {len(rows) - 1:,} more" if rows[1:] else ""
+    return [f"No amount is given in row {rows[0]}{others}; such an order takes up no room."]
 
 
 def _notes(layout: Layout, fleet: Fleet) -> list[str]:
@@ -79,7 +107,6 @@ class _RowReader:
         self._is_on_earth = terms.is_geographic(fleet)
 
     def read(self) -> FiledOrder:
-        self._check_shape()
         order = Order(
             id=self._get("id", lambda _, cell: read_name(cell)) or "",
             vehicle_id=self._get("vehicle_id", lambda _, cell: self._cells.vehicle_id(cell)) or "",
@@ -103,16 +130,6 @@ class _RowReader:
         except InvalidError as error:
             raise ValueError(f"{self._place_of(error.field)}: {error.reason}") from None
         return FiledOrder(order, self._row.number, self._moment("created", day))
-
-    def _check_shape(self) -> None:
-        row, width = self._row, len(self._layout.header.cells)
-        if row.fault:
-            raise ValueError(f"row {row.number}: {row.fault}")
-        if any(cell != "" for cell in row.cells[width:]):
-            raise ValueError(
-                f"row {row.number}: has {len(row.cells)} cells and the header {width}; "
-                "a cell that holds the separator must be in quotes"
-            )
 
     def _fill_place_and_amounts(self, order: Order) -> None:
         if self._is_on_earth:
