@@ -181,6 +181,21 @@ def test_openapi_shows_the_schema_with_its_comments(rig):
     assert schemas["Fleet"]["properties"]["goods"]["enum"] == ["parcels", "bulk"]
 
 
+def test_the_examples_on_the_openapi_page_are_accepted(rig):
+    document = httpx.get(f"{rig.cluster.services[0].url}/openapi.json").json()
+    routes = {
+        "Fleet": ("PUT", ""),
+        "Order": ("POST", "/orders"),
+        "Position": ("POST", "/positions"),
+        "Report": ("POST", "/reports"),
+        "StatusChange": ("POST", "/vehicle-statuses"),
+        "Vehicle": ("POST", "/vehicles"),
+    }
+    for name, route in routes.items():
+        [example] = document["components"]["schemas"][name]["examples"]
+        assert rig.request(*route, json=example).status_code == 202
+
+
 def test_while_kafka_is_away_writes_get_503_and_afterwards_202(rig):
     os.kill(rig.cluster.kafka.pid, signal.SIGSTOP)
     try:

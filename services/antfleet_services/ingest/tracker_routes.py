@@ -73,6 +73,7 @@ def tracker_routes(door: Door) -> APIRouter:
 
         response = await take(fleet_id, request, read)
         # The app reads the answer as a list of messages for it.
-        return json_response([]) if response.status_code == 200 else response
+        no_messages = Response("[]", media_type="application/json")
+        return no_messages if response.status_code == 200 else response
 
     return router

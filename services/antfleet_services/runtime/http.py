@@ -36,7 +36,8 @@ class ApiError(Exception):
 def json_response(
     content: object, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    return Response(orjson.dumps(content), status, headers, media_type="application/json")
+    body = orjson.dumps(content, option=orjson.OPT_APPEND_NEWLINE)
+    return Response(body, status, headers, media_type="application/json")
 
 
 def json_content(schema: Schema, description: str) -> dict[str, Any]:

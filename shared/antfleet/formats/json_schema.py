@@ -36,6 +36,18 @@ _REQUIRED = {
     "StatusChange": ["vehicle_id", "status"],
     "Tick": ["time"],
 }
+# One that a reader makes up from the schema would have every key, and so be invalid.
+_PLACE = {"lat": 52.09, "lon": 5.12}
+_VAN = {"id": "van-1", "capacity": {"kg": 800}, "shift": {"start": "08:00", "end": "16:00"}}
+_EXAMPLES: dict[str, object] = {
+    "Location": _PLACE,
+    "Vehicle": _VAN,
+    "Fleet": {"depot": _PLACE, "timezone": "Europe/Amsterdam", "vehicles": [_VAN]},
+    "Order": {"id": "A17", "location": _PLACE, "delivery": {"kg": 12}, "service": "300s"},
+    "Position": {"vehicle_id": "van-1", "location": _PLACE},
+    "Report": {"vehicle_id": "van-1", "kind": "done", "order_id": "A17"},
+    "StatusChange": {"vehicle_id": "van-1", "status": "off_duty"},
+}
 
 
 def reference(name: str) -> Schema:
@@ -57,6 +69,8 @@ def schemas(roots: Iterable[type[Message]]) -> dict[str, Schema]:
             "required": _REQUIRED.get(message.name, []),
             "additionalProperties": False,
         }
+        if example := _EXAMPLES.get(message.name):
+            found[message.name]["examples"] = [example]
         inner = ((map_value(field) or field).message_type for field in message.fields)
         waiting.extend(filter(None, inner))
     return dict(sorted(found.items()))
