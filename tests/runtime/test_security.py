@@ -64,11 +64,12 @@ def login(listeners, pem):
         "kafka_sasl_mechanism": "PLAIN",
         "kafka_username": "antfleet",
         "kafka_password": PASSWORD,
+        "partitions": 1,
     }
 
 
 def test_events_flow_between_services_over_sasl_and_mutual_tls(login, listeners, pem, tmp_path):
-    mutual = {"kafka": listeners["SSL"], "kafka_tls": True}
+    mutual = {"kafka": listeners["SSL"], "kafka_tls": True, "partitions": 1}
     mutual |= {"kafka_ca_file": pem, "kafka_cert_file": pem}
     with (
         Service("ingest", login | {"log_level": "debug"}, tmp_path / "ingest") as ingest,

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from urllib.request import urlopen
 
-import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
 from antfleet_services.local.kafka import Kafka
@@ -60,7 +60,8 @@ def tail_messages(settings, topic, message_type, on_message):
 
 def metric(metrics_url, name, **labels):
     """The sum of the series with this name and these labels. None if there are none."""
-    families = text_string_to_metric_families(httpx.get(metrics_url, timeout=30).text)
+    with urlopen(metrics_url, timeout=30) as response:
+        families = text_string_to_metric_families(response.read().decode())
     values = [
         sample.value
         for family in families

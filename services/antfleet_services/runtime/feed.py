@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack
 from typing import NamedTuple
 
-from aiokafka import ConsumerRecord, TopicPartition
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from antfleet_services.runtime.kafka import KAFKA_FAULTS, open_consumer, read_to_end
 from antfleet_services.runtime.process import Runtime
@@ -45,6 +45,7 @@ class Feed:
         self._committed = committed
         self._mailbox: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
         self._closing = False
+        self._nudged_at: int | None = None
 
     async def deliver(self, fetch: Fetch) -> None:
         """Waits while the worker is busy. Before it is live, the backlog covers the fetch."""
@@ -53,7 +54,8 @@ class Feed:
 
     def nudge(self, end: int) -> None:
         """Has an idle worker read for itself if it has not been brought everything before `end`."""
-        if self.caught_up and self._mailbox.empty():
+        has_stood_still, self._nudged_at = self.position == self._nudged_at, self.position
+        if has_stood_still and self.caught_up and self._mailbox.empty():
             self._mailbox.put_nowait(Fetch((), end, end))
 
     async def run(self) -> None:
@@ -81,10 +83,7 @@ class Feed:
             with self._runtime.health.working("restoring a partition"):
                 start = await worker.restore(resources)
                 self.position = await self._committed(self._partition) if start is None else start
-            await self._read_directly(worker)
-            self.caught_up = True
             resources.callback(self._go_offline)
-            # What Faust brought in the meantime was dropped.
             await self._read_directly(worker)
             async with asyncio.TaskGroup() as tasks:
                 background = tasks.create_task(worker.run())
@@ -106,9 +105,16 @@ class Feed:
         async with open_consumer(self._runtime.settings) as consumer:
             consumer.assign([self._partition])
             consumer.seek(self._partition, self.position)
-            async for records in read_to_end(consumer):
-                await self._handle(worker, records)
-            self.position = await consumer.position(self._partition)
+            if not self.caught_up:
+                await self._read_to_end(consumer, worker)
+                # Faust's fetches are kept from here on, and the pass below covers those dropped.
+                self.caught_up = True
+            await self._read_to_end(consumer, worker)
+
+    async def _read_to_end(self, consumer: AIOKafkaConsumer, worker: Worker) -> None:
+        async for records in read_to_end(consumer):
+            await self._handle(worker, records)
+        self.position = await consumer.position(self._partition)
 
     async def _handle(self, worker: Worker, records: Sequence[ConsumerRecord]) -> None:
         await worker.wait_for_room()

@@ -1,6 +1,7 @@
 """A replica's share of a service's partitions, each with a worker of its own."""
 
 import asyncio
+import gc
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -23,6 +24,7 @@ async def consume(
     runtime: Runtime, topics: Sequence[str], new_worker: Callable[[TopicPartition], Worker]
 ) -> None:
     """Works on this replica's partitions until the service stops, and then hands them over."""
+    _spare_the_collector()
     async with open_consumer(runtime.settings) as observer, asyncio.TaskGroup() as tasks:
         share = _Share(runtime, topics, new_worker, tasks)
         background = [
@@ -35,6 +37,12 @@ async def consume(
             task.cancel()
         with suppress(*KAFKA_FAULTS):
             await share.member.leave()
+
+
+def _spare_the_collector() -> None:
+    """What is loaded by now stays for good, and a full collection of it would stall a plan."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 class _Share:

@@ -1,0 +1,85 @@
+"""From a window's closing to its last assignment being read from Kafka, for one large fleet.
+
+Each window brings a new order, a cancellation and a position of every vehicle.
+"""
+
+import argparse
+import asyncio
+import time
+
+import numpy as np
+
+from antfleet.v1.event_pb2 import Window
+from antfleet.v1.plan_pb2 import Assignment
+from antfleet_services.runtime import topics
+from benchmarks.services.rig import MORNING, City, rfc3339, rig_up, until
+from tests.support.cluster import metric
+
+STAGES = ("waiting", "loading", "travel", "search", "planning", "storing", "publishing")
+
+
+async def measure(orders, vehicles, budget, windows):
+    city, closed, read, megabytes = City(), {}, {}, []
+
+    def on_window(window):
+        closed[window.as_of.seconds] = window.closed.ToNanoseconds() / 1e9
+
+    def on_assignment(assignment):
+        read[assignment.as_of.seconds] = time.time()
+
+    async with rig_up() as rig:
+        await rig.follow(topics.WINDOWS, Window, on_window)
+        await rig.follow(topics.ASSIGNMENTS, Assignment, on_assignment)
+        fleet = city.fleet(vehicles, clock="manual", search={"time": f"{budget}s"})
+        await rig.write("PUT", "city", fleet)
+        await rig.write("POST", "city/orders", [city.order(str(n)) for n in range(orders)])
+        watching = asyncio.create_task(_watch_memory(rig, megabytes))
+        moments = [int(MORNING) + number for number in range(windows + 1)]
+        for number, now in enumerate(moments):
+            await rig.write("POST", "city/orders", city.order(str(orders + number)))
+            await rig.write("DELETE", f"city/orders/{number}")
+            fixes = [city.position(vehicle, now) for vehicle in range(vehicles)]
+            await rig.write("POST", "city/positions", fixes)
+            await rig.write("POST", "city/ticks", {"time": rfc3339(now)})
+            await until(lambda now=now: now in read)
+            await asyncio.sleep(0.1)
+        watching.cancel()
+        stages = {stage: _mean_seconds(rig, stage) for stage in STAGES}
+        unassigned = metric(rig.service("optimizer").metrics_url, "antfleet_unassigned_orders")
+
+    first, *beyond_ms = [1000 * (read[now] - closed[now] - budget) for now in moments]
+    print(f"{orders:,} open orders ({unassigned:.0f} unassigned), {vehicles} vehicles")
+    print(f"beyond the budget of {budget} s, over {windows} windows:")
+    for label, share in (("median", 50), ("99th percentile", 99), ("worst", 100)):
+        print(f"  {label:16}{np.percentile(beyond_ms, share):7.0f} ms")
+    print(f"  the first plan  {first:7.0f} ms, which takes in all the orders")
+    print("mean by stage: " + ", ".join(f"{name} {1000 * s:.0f} ms" for name, s in stages.items()))
+    print(f"the optimizer's peak memory: {max(megabytes):.0f} MB")
+
+
+async def _watch_memory(rig, megabytes):
+    while True:
+        megabytes.append(rig.megabytes("optimizer"))
+        await asyncio.sleep(0.05)
+
+
+def _mean_seconds(rig, stage):
+    url = rig.service("publisher" if stage == "publishing" else "optimizer").metrics_url
+    total, count = (
+        metric(url, f"antfleet_stage_duration_seconds_{part}", stage=stage)
+        for part in ("sum", "count")
+    )
+    return total / count
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--orders", type=int, default=1000)
+    parser.add_argument("--vehicles", type=int, default=50)
+    parser.add_argument("--budget", type=float, default=0.5, help="seconds")
+    parser.add_argument("--windows", type=int, default=100)
+    asyncio.run(measure(**vars(parser.parse_args())))
+
+
+if __name__ == "__main__":
+    main()
