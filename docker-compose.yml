@@ -11,6 +11,7 @@ x-settings: &settings
   ANTFLEET_TOKENS:
   ANTFLEET_OSRM_URL:
   ANTFLEET_MAP_TILES:
+  ANTFLEET_MAP_ATTRIBUTION:
 
 x-service: &service
   build: .

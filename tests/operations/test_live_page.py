@@ -1,5 +1,6 @@
 """The live page in headless Chromium."""
 
+import math
 import os
 
 import httpx
@@ -7,7 +8,7 @@ import pytest
 from selenium import webdriver
 
 from antfleet_services.local.service import Service
-from tests.operations.fleets import Fleet, order
+from tests.operations.fleets import DEPOT, Fleet, order
 from tests.support.system import eventually, require_program
 
 TOKEN = "a-token-for-the-guarded-fleet"
@@ -20,6 +21,12 @@ COLORED_PIXELS = """
 """
 
 
+def depots_tile(zoom):
+    east = (DEPOT["lon"] + 180) / 360
+    south = 0.5 - math.log(math.tan(math.radians(45 + DEPOT["lat"] / 2))) / math.tau
+    return f"{zoom}/{int(east * 2**zoom)}/{int(south * 2**zoom)}"
+
+
 class Page:
     def __init__(self, browser):
         self.browser = browser
@@ -27,6 +34,16 @@ class Page:
 
     def open(self, publisher, fleet_id):
         self.browser.get(f"{publisher}/?fleet={fleet_id}")
+
+    def sign_in(self, publisher, token):
+        self.open(publisher, "guarded")
+        self.run("sessionStorage.clear()")
+        self.open(publisher, "guarded")
+        self.shows("#notice", "A token is needed")
+        self.find("#sign-in input").send_keys(f"{token}\n")
+
+    def fetched(self):
+        return self.run("return performance.getEntriesByType('resource').map(each => each.name)")
 
     def find(self, selector):
         return self.browser.find_element("css selector", selector)
@@ -49,11 +66,18 @@ def page():
         yield Page(browser)
 
 
-@pytest.fixture
-def guarded(system, tmp_path):
-    """A second publisher, with a token for one fleet."""
-    settings = {"kafka": system.endpoints.kafka, "tokens": f"{TOKEN}:read:guarded"}
-    with Service("publisher", settings, tmp_path / "publisher.log") as publisher:
+@pytest.fixture(scope="module")
+def guarded(system, tmp_path_factory):
+    """A second publisher, with a token for one fleet. The first one's logo is its map."""
+    Fleet(system, "guarded").replan(order("secret"))
+    settings = {
+        "kafka": system.endpoints.kafka,
+        "tokens": f"{TOKEN}:read:guarded",
+        "map_tiles": system.endpoints.publisher + "/live/page/logo.svg?tile={z}/{x}/{y}",
+        "map_attribution": "Tiles by the operator",
+    }
+    log = tmp_path_factory.mktemp("guarded") / "publisher.log"
+    with Service("publisher", settings, log) as publisher:
         yield publisher
 
 
@@ -71,8 +95,9 @@ def test_the_page_waits_for_a_plan_shows_it_and_follows_new_orders(page, system)
     assert page.shows("#stops", "second")
     assert page.shows("#unassigned", "piano\nExceeds capacity")
     assert page.browser.get_log("browser") == []
-    fetched = page.run("return performance.getEntriesByType('resource').map(each => each.name)")
-    assert all(url.startswith(system.endpoints.publisher) for url in fetched)
+    assert {httpx.URL(url).port for url in page.fetched()} == {
+        httpx.URL(system.endpoints.publisher).port
+    }
 
 
 def test_an_id_that_is_html_is_shown_as_text(page, system):
@@ -112,18 +137,34 @@ def test_two_thousand_orders_do_not_become_two_thousand_elements(page, system):
     assert page.run("return document.querySelectorAll('*').length") < 2000
 
 
-def test_a_token_guards_the_feed_and_a_lost_connection_shows(page, system, guarded):
-    Fleet(system, "guarded").replan(order("secret"))
+def test_a_token_guards_the_feed(page, system, guarded):
     Fleet(system, "not-granted").replan()
     feed, bearer = f"{guarded.url}/live/feed", {"Authorization": f"Bearer {TOKEN}"}
     assert httpx.get(f"{feed}?fleet=guarded").status_code == 401
     assert httpx.get(f"{feed}?fleet=not-granted", headers=bearer).status_code == 403
 
-    page.open(guarded.url, "guarded")
-    assert page.shows("#notice", "A token is needed")
-    page.find("#sign-in input").send_keys(f"{TOKEN}\n")
+    page.sign_in(guarded.url, "not-the-token")
+    assert page.shows("#notice", "the token is not known")
+
+    page.sign_in(guarded.url, TOKEN)
     assert page.shows("#stops", "secret")
     assert page.find("#fleets").text == "guarded"
+
+
+def test_the_operators_tiles_are_fetched_for_the_depots_place(page, guarded):
+    page.sign_in(guarded.url, TOKEN)
+
+    def has_depots_tile():
+        tiles = [url.partition("?tile=")[2] for url in page.fetched() if "?tile=" in url]
+        return any(tile == depots_tile(int(tile.split("/")[0])) for tile in tiles)
+
+    assert page.shows("#attribution", "Tiles by the operator")
+    assert eventually(has_depots_tile)
+
+
+def test_a_lost_connection_shows_keeps_the_last_plan_and_mends(page, guarded):
+    page.sign_in(guarded.url, TOKEN)
+    assert page.shows("#stops", "secret")
 
     guarded.stop()
     assert page.shows("#connection", "Disconnected")

@@ -21,24 +21,20 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, help="Which day to generate.")] = 1,
 ) -> None:
     """Stream a generated city day through the real services."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from antfleet.simulation.generate import generate_day
     from antfleet.simulation.replay import live_through
     from antfleet_services.cli.stream import stream_dispatcher
-    from antfleet_services.cli.summary import print_journal
+    from antfleet_services.cli.summary import print_journal, progress_bar
 
     day = generate_day(seed)
     day.fleet.search.time.FromMilliseconds(_SEARCH_MILLISECONDS)
     with stream_dispatcher() as dispatcher:
         say(f"Live page: {dispatcher.endpoints.publisher}")
         started = time.monotonic()
-        with Progress(console=Console(stderr=True)) as progress:
-            bar = progress.add_task("Driving the day", total=1)
+        with progress_bar("Driving the day") as show:
 
             def on_window(share_done: float) -> None:
-                progress.update(bar, completed=share_done)
+                show(share_done)
                 if watch:
                     due = started + share_done * _WATCHED_DAY_SECONDS
                     time.sleep(max(0, due - time.monotonic()))

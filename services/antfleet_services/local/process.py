@@ -1,17 +1,22 @@
 """A server run as a child process that cannot outlive its parent."""
 
+import json
 import shutil
 import signal
 import subprocess
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
 from antfleet_services.local.errors import LocalError
 
 MAX_LOG_BYTES = 50 * 2**20
+
+# Long enough for a slow machine to compile the search.
+_START_SECONDS = 900
+_REPORT_SECONDS = 30
 
 # Leads the server's process group and waits on a pipe from us. However we end, even by
 # SIGKILL, the pipe closes and the group dies. Being in a group of its own also keeps Ctrl-C
@@ -74,15 +79,18 @@ class Process(ABC):
                 process_group=self._lifeline.pid,
             )
 
-    def wait_until_ready(self, timeout_seconds: float = 600) -> None:
-        deadline = time.monotonic() + timeout_seconds
+    def wait_until_ready(self, report: Callable[[str], None] | None = None) -> None:
+        """`report` hears now and then why it is taking so long."""
+        started = reported = time.monotonic()
         while not self.is_ready():
             if not self.running:
                 raise LocalError(f"{self.name} stopped while starting: {self.last_words()}")
-            if time.monotonic() > deadline:
-                raise LocalError(
-                    f"{self.name} is not ready after {timeout_seconds:.0f} s: {self.last_words()}"
-                )
+            now = time.monotonic()
+            if now - started > _START_SECONDS:
+                raise LocalError(f"{self.name} is still not ready: {self.last_words()}")
+            if report and now - reported > _REPORT_SECONDS:
+                reported = now
+                report(f"Waiting for {self.name}: {self.last_words()}")
             time.sleep(0.1)
 
     def start(self) -> None:
@@ -125,7 +133,7 @@ class Process(ABC):
         """The last line of the log that is not part of a stack trace, and where the rest is."""
         lines = self.log.read_bytes()[-20_000:].decode(errors="replace").splitlines()
         said = [line for line in lines if line and not line[0].isspace()]
-        return f"{said[-1][:500] if said else 'it wrote nothing'} (log: {self.log})"
+        return f"{_message(said[-1]) if said else 'nothing logged'} (log: {self.log})"
 
     def rotate_log(self) -> None:
         """Keep the log bounded. The server appends, so it can be emptied in place."""
@@ -139,3 +147,11 @@ class Process(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.stop()
+
+
+def _message(log_line: str) -> str:
+    """Our own services log JSON."""
+    try:
+        return str(json.loads(log_line)["message"])
+    except (ValueError, TypeError, KeyError):
+        return log_line[:500]

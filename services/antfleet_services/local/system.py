@@ -98,7 +98,7 @@ def _together(processes: Sequence[Process], report: Callable[[str], None]) -> It
         for process in processes:
             process.launch()
         for process in processes:
-            process.wait_until_ready()
+            process.wait_until_ready(report)
         yield
     finally:
         for process in processes:
