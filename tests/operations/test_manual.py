@@ -10,8 +10,8 @@ from antfleet_services.runtime.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 VARIABLES = {f"ANTFLEET_{name.upper()}": field for name, field in Settings.model_fields.items()}
-# Read by the library, which knows nothing of Settings.
-CACHE_DIR = "ANTFLEET_CACHE_DIR"
+# Read by the library and by `antfleet send`, which know nothing of Settings.
+OTHER_VARIABLES = {"ANTFLEET_CACHE_DIR", "ANTFLEET_TOKEN"}
 
 
 def rows_of(page):
@@ -46,7 +46,7 @@ def test_the_tables_of_settings_have_every_setting_and_its_default():
 
     documented = {name: row[0] for name, row in rows_of("settings.md").items()}
 
-    assert documented == declared | {CACHE_DIR: ""}
+    assert documented == declared | dict.fromkeys(OTHER_VARIABLES, "")
 
 
 def test_deployment_files_and_docs_name_only_settings_that_exist():
@@ -55,4 +55,4 @@ def test_deployment_files_and_docs_name_only_settings_that_exist():
 
     named = {name for path in files for name in re.findall(r"ANTFLEET_\w+", path.read_text())}
 
-    assert named - {CACHE_DIR, "ANTFLEET_DATA"} <= VARIABLES.keys()
+    assert named - OTHER_VARIABLES - {"ANTFLEET_DATA"} <= VARIABLES.keys()
