@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import httpx
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaConnectionError
 from redis.exceptions import RedisError
 
 from antfleet.model.terms import interval_seconds
@@ -85,10 +86,13 @@ async def _finding(name: str, check: Awaitable[tuple[bool, str]]) -> Finding:
 
 
 async def _kafka(settings: Settings) -> tuple[bool, str]:
-    async with open_consumer(settings) as consumer:
-        if topics.PLANS in await consumer.topics():
-            return True, settings.kafka
-        return False, f"{settings.kafka} answers, but no service has made the topics yet"
+    try:
+        async with open_consumer(settings) as consumer:
+            if topics.PLANS in await consumer.topics():
+                return True, settings.kafka
+    except KafkaConnectionError:
+        return False, f"cannot connect to {settings.kafka}"
+    return False, f"{settings.kafka} answers, but no service has made the topics yet"
 
 
 async def _redis(settings: Settings) -> tuple[bool, str]:

@@ -14,6 +14,11 @@ def say(message: str) -> None:
 def interrupt_on_termination() -> None:
     """Have SIGTERM and a hang-up unwind the program as Ctrl-C does."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _interrupt)
     if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # As it is under nohup.
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
+        signal.signal(signal.SIGHUP, _interrupt)
+
+
+def _interrupt(*_: object) -> None:
+    # A real SIGINT, since asyncio has a handler of its own that cancels the running task first.
+    signal.raise_signal(signal.SIGINT)
