@@ -1,6 +1,7 @@
 """The long run of the fault harness: python -m tests.faults"""
 
 import argparse
+import logging
 import shutil
 import sys
 import tempfile
@@ -18,6 +19,7 @@ def main():
     parser.add_argument("--without", choices=SAFEGUARDS, help="take this safeguard out")
     trial = Trial(**vars(parser.parse_args()), time_recovery=True)
 
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it bewails every outage
     folder = Path(tempfile.mkdtemp(prefix="antfleet-faults-"))
     print(f"Logs are in {folder}, and stay there if anything goes wrong.", flush=True)
     verdict = run_trial(trial, folder)

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 from aiokafka import TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, NodeNotReadyError
 
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.feed import Feed, Fetch
@@ -92,3 +92,21 @@ async def test_a_changed_number_of_partitions_is_refused(kafka):
 
     with pytest.raises(SetupError, match="has 8 partitions, but ANTFLEET_PARTITIONS is 9"):
         await topics.ensure_topics(Settings(kafka=kafka.address, partitions=9))
+
+
+@on_event_loop
+async def test_a_consumer_whose_fetches_are_failing_closes_without_cancelling_its_owner(kafka):
+    runtime, _ = await runtime_and_end(kafka)
+    has_failed = asyncio.Event()
+
+    async def refuse(*_, **__):
+        has_failed.set()
+        raise NodeNotReadyError
+
+    async with open_consumer(runtime.settings) as consumer:
+        consumer.assign([PARTITION])
+        await consumer.position(PARTITION)
+        consumer._client.send = refuse
+        await has_failed.wait()
+
+    assert not any(connection.connected() for connection in consumer._client._conns.values())

@@ -7,17 +7,19 @@ per record. So they are off, and each fetch travels through its stream as a sing
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Protocol, cast
 
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from faust.app.base import BootStrategy
+from faust.exceptions import ConsumerNotStarted
 from faust.transport.drivers import aiokafka as driver
 from mode import CrashingSupervisor
 
 from antfleet_services.runtime.feed import Fetch
-from antfleet_services.runtime.kafka import consumer_options
+from antfleet_services.runtime.kafka import KAFKA_FAULTS, close, consumer_options
 from antfleet_services.runtime.settings import Settings
 
 # A killed replica's partitions lie idle for this long. It is the least that Kafka allows.
@@ -78,7 +80,8 @@ class GroupMember:
         """Tells the group, so that it need not wait for the session to time out."""
         # Faust's own stop takes seconds, and would only wait for acknowledgements.
         self._app._stopped.set()
-        await self._app.thread.call(lambda consumer: consumer.stop())
+        with suppress(ConsumerNotStarted):
+            await self._app.thread.call(close)
 
     async def committed(self, partition: TopicPartition) -> int:
         return await self._app.thread.call(lambda consumer: consumer.committed(partition)) or 0
@@ -91,6 +94,15 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._fetched_to: dict[TopicPartition, int] = {}
+
+    async def on_start(self) -> None:
+        """Faust would crash if Kafka were away at this moment."""
+        while True:
+            try:
+                return await super().on_start()
+            except KAFKA_FAULTS:
+                await close(self._ensure_consumer())
+                await asyncio.sleep(1)
 
     async def call(self, call: Callable[[AIOKafkaConsumer], Awaitable[Any]]) -> Any:
         return await self.call_thread(

@@ -25,11 +25,11 @@ async def consume(
 ) -> None:
     """Works on this replica's partitions until the service stops, and then hands them over."""
     _spare_the_collector()
-    async with open_consumer(runtime.settings) as observer, asyncio.TaskGroup() as tasks:
+    async with asyncio.TaskGroup() as tasks:
         share = _Share(runtime, topics, new_worker, tasks)
         background = [
             tasks.create_task(share.member.run()),
-            tasks.create_task(share.watch(observer)),
+            tasks.create_task(share.watch()),
         ]
         await runtime.stopping.wait()
         await share.on_revoked()
@@ -87,11 +87,20 @@ class _Share:
         if feed := self._feeds.get(partition):
             await feed.deliver(fetch)
 
-    async def watch(self, observer: AIOKafkaConsumer) -> None:
+    async def watch(self) -> None:
         """Keeps lag, readiness and the group's offsets current."""
+        while True:
+            with suppress(*KAFKA_FAULTS):
+                async with open_consumer(self._runtime.settings) as observer:
+                    await self._watch(observer)
+            await asyncio.sleep(_POLL_SECONDS)
+
+    async def _watch(self, observer: AIOKafkaConsumer) -> None:
         health = self._runtime.health
         ends: dict[TopicPartition, int] = {}
         while True:
+            if self._is_member and any(task.done() for task in self._running.values()):
+                raise RuntimeError("a partition has been left without a worker")
             self._nudge(ends)
             ends = await self._end_offsets(observer)
             # The publisher can still answer reads while Kafka is away.

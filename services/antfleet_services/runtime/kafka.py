@@ -57,7 +57,7 @@ async def open_consumer(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
         await consumer.start()
         yield consumer
     finally:
-        await _close(consumer)
+        await close(consumer)
 
 
 @asynccontextmanager
@@ -81,7 +81,12 @@ async def open_producer(
         await producer.start()
         yield producer
     finally:
-        await _close(producer)
+        await close(producer)
+
+
+async def close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
+    """Never raises. Stopping takes as long as Kafka is away, so a slow one finishes by itself."""
+    await asyncio.wait([asyncio.create_task(_stop(client))], timeout=_CLOSE_SECONDS)
 
 
 async def assign_all(consumer: AIOKafkaConsumer, topic: str) -> list[TopicPartition]:
@@ -114,7 +119,9 @@ def _tls_context(settings: Settings) -> ssl.SSLContext:
     return context
 
 
-async def _close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
-    """Stopping takes as long as Kafka is away, so a slow one is left to finish by itself."""
-    with suppress(*KAFKA_FAULTS):
-        await asyncio.wait_for(asyncio.shield(client.stop()), _CLOSE_SECONDS)
+async def _stop(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
+    # A consumer whose fetch was failing raises the cancellation of that fetch, half stopped.
+    with suppress(*KAFKA_FAULTS, asyncio.CancelledError):
+        await client.stop()
+        return
+    await (client._client if isinstance(client, AIOKafkaConsumer) else client.client).close()
