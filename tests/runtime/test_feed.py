@@ -3,12 +3,13 @@
 import asyncio
 
 import pytest
-from aiokafka import TopicPartition
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, NodeNotReadyError
 
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.feed import Feed, Fetch
-from antfleet_services.runtime.kafka import open_consumer, open_producer
+from antfleet_services.runtime.kafka import consumer_options, open_consumer, open_producer
 from antfleet_services.runtime.records import Record
 from antfleet_services.runtime.settings import Settings, SetupError
 from antfleet_services.runtime.worker import Worker
@@ -110,3 +111,19 @@ async def test_a_consumer_whose_fetches_are_failing_closes_without_cancelling_it
         await has_failed.wait()
 
     assert not any(connection.connected() for connection in consumer._client._conns.values())
+
+
+@on_event_loop
+async def test_a_group_that_was_told_its_topic_is_missing_soon_asks_again(kafka):
+    options = consumer_options(Settings(kafka=kafka.address))
+    async with (
+        AIOKafkaConsumer(group_id="hasty", **options) as member,
+        AIOKafkaAdminClient(bootstrap_servers=kafka.address) as admin,
+    ):
+        member.subscribe(["late"])
+        await member._subscription.wait_for_assignment()
+        assert not member.assignment()
+
+        await admin.create_topics([NewTopic("late", 1, 1)])
+
+        await until(member.assignment)

@@ -46,6 +46,9 @@ def consumer_options(settings: Settings) -> dict[str, Any]:
         "enable_auto_commit": False,
         # A partition that misses one fetch waits this long for the next.
         "fetch_max_wait_ms": 250,
+        # A broker that is starting denies its topics. A group that believes it is given no
+        # partitions until it asks again, which by default is five minutes later.
+        "metadata_max_age_ms": 3_000,
     }
 
 
