@@ -116,14 +116,14 @@ async def test_a_consumer_whose_fetches_are_failing_closes_without_cancelling_it
 @on_event_loop
 async def test_a_group_that_was_told_its_topic_is_missing_soon_asks_again(kafka):
     options = consumer_options(Settings(kafka=kafka.address))
-    async with (
-        AIOKafkaConsumer(group_id="hasty", **options) as member,
-        AIOKafkaAdminClient(bootstrap_servers=kafka.address) as admin,
-    ):
+    admin = AIOKafkaAdminClient(bootstrap_servers=kafka.address)
+    async with AIOKafkaConsumer(group_id="hasty", **options) as member:
         member.subscribe(["late"])
         await member._subscription.wait_for_assignment()
         assert not member.assignment()
 
+        await admin.start()
         await admin.create_topics([NewTopic("late", 1, 1)])
+        await admin.close()
 
         await until(member.assignment)
