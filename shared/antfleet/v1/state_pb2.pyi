@@ -129,7 +129,6 @@ class VehicleState(_message.Message):
     TRIPS_THAT_DAY_FIELD_NUMBER: _builtins.int
     SHIFT_START_FIELD_NUMBER: _builtins.int
     SHIFT_END_FIELD_NUMBER: _builtins.int
-    TOUR_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     removed: _builtins.bool
     """No longer in the fleet. It is forgotten once it is home and its day is over."""
@@ -171,10 +170,6 @@ class VehicleState(_message.Message):
 
     @_builtins.property
     def shift_end(self) -> _timestamp_pb2.Timestamp: ...
-    @_builtins.property
-    def tour(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The last search's tour, expected orders included, to start the next from."""
-
     def __init__(
         self,
         *,
@@ -193,11 +188,10 @@ class VehicleState(_message.Message):
         trips_that_day: _builtins.int = ...,
         shift_start: _timestamp_pb2.Timestamp | None = ...,
         shift_end: _timestamp_pb2.Timestamp | None = ...,
-        tour: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "doubted_position", b"doubted_position", "origin", b"origin", "position", b"position", "shift_end", b"shift_end", "shift_start", b"shift_start", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "terms", b"terms", "tour", b"tour", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__arrived_seconds: _TypeAlias = _typing.Literal["arrived_seconds"]  # noqa: Y015
     _WhichOneofArgType__arrived_seconds: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds"]  # noqa: Y015
