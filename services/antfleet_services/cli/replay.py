@@ -1,6 +1,5 @@
 """`antfleet replay`."""
 
-import os
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -136,8 +135,6 @@ def _dispatcher(
     if stream:
         from antfleet_services.cli.stream import stream_dispatcher  # slow to import
 
-        if osrm:
-            os.environ["ANTFLEET_OSRM_URL"] = osrm  # for the optimizer that it starts
-        return stream_dispatcher()
+        return stream_dispatcher(osrm)
     summary.load_search(search_settings(fleet.search, 0).preset)
     return nullcontext(InProcess(roads=Osrm(osrm, options.OSRM_PATIENCE_SECONDS) if osrm else None))

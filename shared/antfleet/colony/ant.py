@@ -7,6 +7,7 @@ import numpy as np
 from antfleet.colony.arrays import Floats, Ints, record
 from antfleet.colony.chance import Dice
 from antfleet.colony.compiled import Records, inlined
+from antfleet.colony.feasibility import haste_cost, overtime
 from antfleet.colony.network import typical_speed
 from antfleet.colony.packed import PackedProblem
 
@@ -14,24 +15,12 @@ INITIAL_PHEROMONE = 1.0
 
 
 class Parameters(NamedTuple):
-    """The default colony's constants. Temperatures are in mean legs of the first plan."""
+    """The Ant Colony System's constants, as the default colony sets them."""
 
     q0: float = 0.99  # the chance that an ant takes a position that beats all it has seen
     rho: float = 0.1  # the rate of the local and the global update
-    deposit: float = 1.3  # the level that the best plan's arcs tend to; 1 turns pheromone off
+    deposit: float = 1.1  # the level that the best plan's arcs tend to; 1 turns pheromone off
     gamma: float = 0.3  # the share of pheromone that is forgotten between windows
-    mean_removed: float = 12.0
-    longest_string: float = 15.0
-    candidates: int = 20  # an order is tried in the trips of this many neighbours
-    trip_move_share: float = 0.1
-    first_temperature: float = 0.5
-    last_temperature: float = 0.02
-    a: float = 0.1
-    b: float = 0.1
-    c: float = 0.1
-    d: float = 1.0
-    e: float = 0.0
-    f: float = 0.0
 
 
 MOOD = record(
@@ -84,6 +73,9 @@ def new_stamp(ant: Ant) -> int:
 
 
 @inlined
-def overtime_cost(ant: Ant, overtime: float) -> float:
-    mood = ant.mood[0]
-    return float(mood.overtime_price * max(0.0, overtime - mood.free_overtime))
+def finishing_cost(
+    problem: PackedProblem, ant: Ant, vehicle: int, finish: float, order_count: int
+) -> float:
+    mood, driver = ant.mood[0], problem.vehicles[vehicle]
+    priced_overtime = max(0.0, overtime(driver, finish, order_count) - mood.free_overtime)
+    return float(mood.overtime_price * priced_overtime + haste_cost(problem, driver, finish))

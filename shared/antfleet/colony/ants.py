@@ -2,13 +2,12 @@
 
 from math import inf, log
 
-import numpy as np
-
 from antfleet.colony.ant import INITIAL_PHEROMONE, Ant
 from antfleet.colony.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.best import Best, beats_best, compare_waiting, save_best
 from antfleet.colony.chance import below, uniform
-from antfleet.colony.compiled import compiled, entry_point, inlined
+from antfleet.colony.compiled import compiled, entry_point, inlined, wide
+from antfleet.colony.crossing import cross_trips
 from antfleet.colony.edits import keep, settle_touched, undo
 from antfleet.colony.feasibility import max_overtime
 from antfleet.colony.packed import PackedProblem
@@ -22,6 +21,15 @@ from antfleet.colony.trip_moves import move_trip
 
 ANTS_PER_ITERATION = 250
 MOST_REINFORCED_PER_ITERATION = 250
+
+# The shares of ants that move a whole trip, that cross two trips, and that set out from a
+# waiting order while there is one.
+TRIP_MOVE_SHARE = 0.1
+CROSSING_SHARE = 0.8
+WAITING_CENTRE_SHARE = 0.3
+
+# A second of overtime costs as much as driving for between these many seconds.
+OVERTIME_PRICE_RANGE = (0.1, 20.0)
 
 
 @entry_point
@@ -44,7 +52,7 @@ def begin(
 @compiled
 def place_waiting(problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints) -> None:
     for slot in range(len(scope)):
-        order = np.int64(scope[slot])
+        order = wide(scope[slot])
         if routes.waiting_slot[order] == NONE:
             continue
         position = choose_position(problem, routes, ant, order, 1.0, inf)
@@ -87,24 +95,37 @@ def _send_ant(
     for rank in range(len(ant.waiting_before)):
         ant.waiting_before[rank] = routes.waiting_by_rank[rank]
     cost_limit = totals.cost - ant.mood[0].temperature * log(1.0 - uniform(ant.dice)) + TOLERANCE
-    centre = np.int64(scope[below(ant.dice, len(scope))])
+    centre = wide(scope[below(ant.dice, len(scope))])
 
-    if _trips_are_worth_moving(problem) and uniform(ant.dice) < ant.parameters.trip_move_share:
+    if _trips_are_worth_moving(problem) and uniform(ant.dice) < TRIP_MOVE_SHARE:
         if not (move_trip(problem, routes, ant, centre) and settle_touched(problem, routes)):
             return False
     else:
+        if totals.waiting and uniform(ant.dice) < WAITING_CENTRE_SHARE:
+            centre = wide(routes.waiting[below(ant.dice, totals.waiting)])
         # While orders wait, serving one more is worth any cost.
         give_up_at = inf if totals.waiting else cost_limit
-        if totals.waiting and uniform(ant.dice) < 0.3:
-            centre = np.int64(routes.waiting[below(ant.dice, totals.waiting)])
-        ruin(problem, routes, ant, centre, mean_trip)
-        settle_touched(problem, routes)
-        if not (
-            rebuild(problem, routes, ant, ant.parameters.q0, give_up_at) and _all_legal(routes)
-        ):
+        if not _rebuild_around(problem, routes, ant, centre, mean_trip, give_up_at):
             return False
     waiting = compare_waiting(routes.waiting_by_rank, ant.waiting_before)
     return waiting < 0 or (waiting == 0 and priced_cost(problem, routes, ant) < cost_limit)
+
+
+@inlined
+def _rebuild_around(
+    problem: PackedProblem,
+    routes: Routes,
+    ant: Ant,
+    centre: int,
+    mean_trip: float,
+    cost_limit: float,
+) -> bool:
+    cut, other_cut = ruin(problem, routes, ant, centre, mean_trip)
+    settle_touched(problem, routes)
+    crosses = cut != NONE and uniform(ant.dice) < CROSSING_SHARE
+    if crosses and cross_trips(problem, routes, ant, cut, other_cut):
+        settle_touched(problem, routes)
+    return rebuild(problem, routes, ant, cost_limit) and _all_legal(routes)
 
 
 @inlined
@@ -138,9 +159,9 @@ def global_update(problem: PackedProblem, ant: Ant, best: Best, scope: Ints) -> 
         return
     for _ in range(min(len(scope), MOST_REINFORCED_PER_ITERATION)):
         mood.next_to_reinforce = (mood.next_to_reinforce + 1) % len(scope)
-        order = np.int64(scope[mood.next_to_reinforce])
+        order = wide(scope[mood.next_to_reinforce])
         for place in (best.links[order].place_before, best.links[order].place_after):
-            blend(problem, ant.pheromone, order, np.int64(place), deposit, ant.parameters.c)
+            blend(problem, ant.pheromone, order, wide(place), deposit, ant.parameters.rho)
 
 
 @compiled
@@ -148,9 +169,8 @@ def _reprice_overtime(problem: PackedProblem, routes: Routes, ant: Ant, best: Be
     """Keep the ants near the best plan's overtime, with a pull to get below it."""
     mood, record = ant.mood[0], best.score[0].max_overtime
     mood.free_overtime = 0.9 * record
-    if max_overtime(problem, routes) > record + TOLERANCE or (
-        record > 0 and uniform(ant.dice) < 0.3
-    ):
-        mood.overtime_price = min(mood.overtime_price * 1.1, 20.0 * mood.speed)
-    else:
-        mood.overtime_price = max(mood.overtime_price / 1.1, 0.1 * mood.speed)
+    is_behind = max_overtime(problem, routes) > record + TOLERANCE
+    presses_on = is_behind or (record > 0 and uniform(ant.dice) < 0.3)
+    price = mood.overtime_price * 1.1 if presses_on else mood.overtime_price / 1.1
+    least, most = OVERTIME_PRICE_RANGE
+    mood.overtime_price = min(max(price, least * mood.speed), most * mood.speed)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from antfleet.colony.arrays import NONE, TOLERANCE, Ints, record
-from antfleet.colony.compiled import Records, compiled, inlined
-from antfleet.colony.feasibility import max_overtime
+from antfleet.colony.compiled import Records, compiled, inlined, wide
+from antfleet.colony.feasibility import max_overtime, plan_cost
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.routes import Routes, end_of, next_of, place_of, previous_of, start_of
 
@@ -31,7 +31,7 @@ def compare_waiting(waiting_by_rank: Ints, other: Ints) -> int:
     """Negative if fewer orders wait than in `other`, at the highest priority where they differ."""
     for rank in range(len(other)):
         if waiting_by_rank[rank] != other[rank]:
-            return int(np.int64(waiting_by_rank[rank] - other[rank]))
+            return wide(waiting_by_rank[rank] - other[rank])
     return 0
 
 
@@ -44,7 +44,7 @@ def beats_best(problem: PackedProblem, routes: Routes, best: Best) -> bool:
         extra_overtime = max_overtime(problem, routes) - best.score[0].max_overtime
         if abs(extra_overtime) > TOLERANCE:
             return bool(extra_overtime < 0)
-    return bool(routes.totals[0].cost < best.score[0].cost - TOLERANCE)
+    return bool(plan_cost(problem, routes) < best.score[0].cost - TOLERANCE)
 
 
 @compiled
@@ -60,5 +60,5 @@ def save_best(problem: PackedProblem, routes: Routes, best: Best) -> None:
                 node = following
     for rank in range(len(best.waiting_by_rank)):
         best.waiting_by_rank[rank] = routes.waiting_by_rank[rank]
-    best.score[0].cost = routes.totals[0].cost
+    best.score[0].cost = plan_cost(problem, routes)
     best.score[0].max_overtime = max_overtime(problem, routes) if problem.has.overtime else 0.0

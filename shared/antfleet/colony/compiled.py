@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An array of records, or one record of it. Numba reads and writes their fields as attributes.
 Records = Any
+
+# Indices are stored narrow and used wide, or Numba would compile a function once for each width.
+wide = cast(Callable[[Any], int], np.int64)
 
 # The search allocates nothing, so Numba's reference counting (`_nrt`) would be pure cost.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -8,7 +8,8 @@ from antfleet.colony.ant import INITIAL_PHEROMONE
 from antfleet.colony.arrays import Ints
 from antfleet.colony.budget import Meter
 from antfleet.colony.chance import seeded_dice
-from antfleet.colony.nest import Cooling, Nest
+from antfleet.colony.cooling import cooling_for
+from antfleet.colony.nest import Nest
 from antfleet.colony.network import measure
 from antfleet.colony.packed import PackedProblem, pack
 from antfleet.colony.pheromone import fresh_levels
@@ -20,13 +21,16 @@ from antfleet.colony.tours import flatten, unflatten
 from antfleet.colony.trails import collect_trails, retain
 
 NEIGHBOURS = 50
-PHEROMONE_ARCS = 10
+PHEROMONE_ARCS = 7
 
 
 def search(
     problem: Problem, settings: Settings, meter: Meter, memory: Memory, names: Sequence[str]
 ) -> Findings:
-    packed, parameters = pack(problem, NEIGHBOURS), settings.parameters
+    packed = pack(problem, NEIGHBOURS)
+    # Among few orders, greedy ants would all build the same few plans.
+    q0 = min(settings.parameters.q0, max(0.7, 1 - 10 / len(problem.orders) ** 2))
+    parameters = settings.parameters._replace(q0=q0)
     pheromone = fresh_levels(packed, PHEROMONE_ARCS, INITIAL_PHEROMONE)
     if memory.trails:
         retain(packed, pheromone, names, memory.trails, parameters.gamma)
@@ -40,7 +44,7 @@ def search(
     )
     lead.begin(_first_tours(problem, packed, memory), _filling_order(problem, packed), fill=True)
     first_tours, first = lead.best_tours(), lead.score
-    cooling = _cooling(problem, lead, settings)
+    cooling = cooling_for(lead, settings)
     if nests:
         work_as_team(
             problem.space, lead, nests, meter, cooling, np.random.default_rng(settings.seed)
@@ -67,20 +71,3 @@ def _filling_order(problem: Problem, packed: PackedProblem) -> Ints:
     """By priority; then far orders first, for they shape the trips that near ones can join."""
     remoteness = measure(problem.space, packed.depot, np.arange(packed.depot))[0]
     return np.lexsort((-remoteness, packed.orders["rank"])).astype(np.int32)
-
-
-def _cooling(problem: Problem, nest: Nest, settings: Settings) -> Cooling:
-    scale = typical_leg(problem, nest)
-    first, last = settings.parameters.first_temperature, settings.parameters.last_temperature
-    return lambda spent: float(scale * first * (last / first) ** spent)
-
-
-def typical_leg(problem, nest):
-    n = nest.problem.depot
-    nodes = nest.routes.nodes[:n]
-    served = nodes["trip"] >= 0
-    inner = served & (nodes["next"] < n)
-    a = nodes["leg"][inner].mean() if inner.any() else 0.0
-    b = nest.score.cost / max(1, served.sum())
-    w = nest.ant.parameters.d
-    return max(a, 0.1 * b) ** (1 - w) * b**w

@@ -1,9 +1,7 @@
 """The only ways in which routes change. Each edit is journalled until it is kept or undone."""
 
-import numpy as np
-
 from antfleet.colony.arrays import NONE
-from antfleet.colony.compiled import compiled, inlined
+from antfleet.colony.compiled import compiled, inlined, wide
 from antfleet.colony.feasibility import settle
 from antfleet.colony.network import distance, duration
 from antfleet.colony.packed import PackedProblem
@@ -31,7 +29,7 @@ def insert(problem: PackedProblem, routes: Routes, node: int, after: int) -> Non
 @inlined
 def open_trip(problem: PackedProblem, routes: Routes, after: int) -> int:
     """Begin an empty trip after the last node of another, and return its head."""
-    head = int(np.int64(routes.spare_loadings[routes.totals[0].spare_loadings - 1]))
+    head = wide(routes.spare_loadings[routes.totals[0].spare_loadings - 1])
     insert(problem, routes, head, after)
     return head
 
@@ -39,13 +37,21 @@ def open_trip(problem: PackedProblem, routes: Routes, after: int) -> int:
 @inlined
 def remove(problem: PackedProblem, routes: Routes, order: int) -> None:
     """Take an order out, and with it a trip that it leaves empty."""
-    trip, node = trip_of(routes, order), order
-    while True:
-        _note(routes, node, previous_of(routes, node), vehicle_of(routes, trip))
-        _unlink(problem, routes, node)
-        if node == trip or routes.trips[trip].size or not is_loading(problem, trip):
-            return
-        node = trip
+    trip = trip_of(routes, order)
+    detach(problem, routes, order)
+    close_if_empty(problem, routes, trip)
+
+
+@inlined
+def detach(problem: PackedProblem, routes: Routes, node: int) -> None:
+    _note(routes, node, previous_of(routes, node), vehicle_of(routes, trip_of(routes, node)))
+    _unlink(problem, routes, node)
+
+
+@inlined
+def close_if_empty(problem: PackedProblem, routes: Routes, trip: int) -> None:
+    if routes.trips[trip].size == 0 and is_loading(problem, trip):
+        detach(problem, routes, trip)
 
 
 @inlined
@@ -53,7 +59,7 @@ def settle_touched(problem: PackedProblem, routes: Routes) -> bool:
     """Bring the edited routes' summaries up to date, and tell whether they are all legal."""
     legal = True
     for slot in range(routes.totals[0].touched):
-        legal &= settle(problem, routes, np.int64(routes.touched[slot]))
+        legal &= settle(problem, routes, wide(routes.touched[slot]))
     return legal
 
 
@@ -69,9 +75,9 @@ def undo(problem: PackedProblem, routes: Routes) -> None:
     for entry in range(routes.totals[0].changes - 1, -1, -1):
         node, was_after = routes.journal[entry].node, routes.journal[entry].was_after
         if was_after == NONE:
-            _unlink(problem, routes, np.int64(node))
+            _unlink(problem, routes, wide(node))
         else:
-            _link(problem, routes, np.int64(node), np.int64(was_after))
+            _link(problem, routes, wide(node), wide(was_after))
     settle_touched(problem, routes)
     _close_journal(routes)
 

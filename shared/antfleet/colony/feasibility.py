@@ -49,6 +49,11 @@ def trip_accepts(problem: PackedProblem, routes: Routes, order: int, trip: int) 
     for dimension in range(routes.room.shape[1]):
         if problem.delivery[order, dimension] > routes.room[trip, dimension] + TOLERANCE:
             return False
+    return may_carry(problem, routes, order, trip)
+
+
+@inlined
+def may_carry(problem: PackedProblem, routes: Routes, order: int, trip: int) -> bool:
     if not is_loading(problem, trip):
         return may_join_under_way(problem, order, vehicle_of(routes, trip))
     return not problem.has.restrictions or may_load(problem, order, vehicle_of(routes, trip))
@@ -106,6 +111,19 @@ def overtime(driver: Records, finish: float, order_count: int) -> float:
     if order_count == 0 and not driver.under_way:
         return 0.0
     return float(max(0.0, finish - driver.shift_end))
+
+
+@inlined
+def haste_cost(problem: PackedProblem, driver: Records, finish: float) -> float:
+    return float(problem.haste_price * max(0.0, finish - driver.preferred_end))
+
+
+@inlined
+def plan_cost(problem: PackedProblem, routes: Routes) -> float:
+    cost = routes.totals[0].cost
+    for vehicle in range(len(problem.vehicles) if problem.haste_price else 0):
+        cost += haste_cost(problem, problem.vehicles[vehicle], routes.of_vehicle[vehicle].finish)
+    return float(cost)
 
 
 @inlined

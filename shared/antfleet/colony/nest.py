@@ -43,6 +43,7 @@ class Nest:
         self.ant = hatch(problem, parameters, pheromone, dice)
         self.best = allocate_best(self.routes)
         self.scope = np.arange(len(problem.orders), dtype=np.int32)
+        self.enough_ants = ENOUGH_ANTS_PER_ORDER_PAIR * len(problem.orders) ** 2
         self._ants_per_second = 2_000.0
 
     @property
@@ -68,17 +69,16 @@ class Nest:
 
     def work(self, meter: Meter, cooling: Cooling, until: float = 1.0) -> None:
         """Send ants until that share of the budget is spent."""
-        enough_ants = ENOUGH_ANTS_PER_ORDER_PAIR * len(self.problem.orders) ** 2
         while len(self.scope):
             sent = self.ants_sent
-            spent = max(meter.spent(sent / ANTS_PER_ITERATION), sent / enough_ants)
+            spent = max(meter.spent(sent / ANTS_PER_ITERATION), sent / self.enough_ants)
             if spent >= until:
                 return
             self.ant.mood["temperature"] = cooling(spent)
             count = ANTS_PER_ITERATION
             if meter.budget.iterations is None:
                 seconds = min(BATCH_SECONDS, meter.budget.seconds * min(until - spent, 0.03))
-                count = 1 + min(int(seconds * self._ants_per_second), enough_ants // 30)
+                count = 1 + min(int(seconds * self._ants_per_second), self.enough_ants // 30)
             started = perf_counter()
             send_ants(self.problem, self.routes, self.ant, self.best, self.scope, count)
             rate = count / (perf_counter() - started)

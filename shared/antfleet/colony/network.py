@@ -47,15 +47,18 @@ def measure(
     space: Coordinates | Matrix, origins: ArrayLike, destinations: ArrayLike
 ) -> tuple[Floats, Floats]:
     """The distance and duration from each origin to its destination; the two broadcast."""
-    origins, destinations = np.broadcast_arrays(np.int64(origins), np.int64(destinations))
+    origins, destinations = np.broadcast_arrays(
+        np.asarray(origins, np.int64), np.asarray(destinations, np.int64)
+    )
     if isinstance(space, Matrix):
         moves = origins != destinations
         return moves * space.distance[origins, destinations], moves * space.duration[
             origins, destinations
         ]
-    lengths = np.empty(origins.size)
-    _measure_legs(_straight_network(space), origins.flatten(), destinations.flatten(), lengths)
-    lengths = lengths.reshape(origins.shape)
+    lengths = np.empty(origins.shape)
+    _measure_legs(
+        _straight_network(space), origins.flatten(), destinations.flatten(), lengths.reshape(-1)
+    )
     return lengths, lengths * space.time_per_distance
 
 

@@ -28,6 +28,7 @@ VEHICLE = record(
     ready=np.float64,
     shift_end=np.float64,
     latest_return=np.float64,
+    preferred_end=np.float64,
     max_trips=np.int32,
     place=np.int32,
     under_way=np.bool_,
@@ -62,6 +63,7 @@ class PackedProblem(NamedTuple):
     depot: int  # its place, which is also the number of orders
     reload: float
     move_price: float
+    haste_price: float
     has: Features
 
 
@@ -74,7 +76,7 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
     capacity = _amounts(capacities, dimensions, inf)
     load = _amounts([v.under_way.load if v.under_way else () for v in vehicles], dimensions, 0.0)
     stock = _amounts([v.under_way.stock if v.under_way else () for v in vehicles], dimensions, 0.0)
-    pickup = _amounts(pickups, dimensions, 0.0)
+    delivery, pickup = _amounts(deliveries, dimensions, 0.0), _amounts(pickups, dimensions, 0.0)
     order_records, gaps, qualified = _pack_orders(orders, vehicles)
     releases = any(order.release > -inf for order in orders)
     windows = releases or any(order.windows for order in orders)
@@ -84,7 +86,7 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
         if orders
         else np.zeros((0, 0), np.int32),
         orders=order_records,
-        delivery=_amounts(deliveries, dimensions, 0.0),
+        delivery=delivery,
         pickup=pickup,
         gaps=gaps,
         qualified=qualified,
@@ -95,8 +97,9 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
         depot=len(orders),
         reload=float(problem.reload),
         move_price=float(problem.move_price),
+        haste_price=float(problem.haste_price),
         has=Features(
-            shifts=windows or any(vehicle.shift_end < inf for vehicle in vehicles),
+            shifts=windows or any(min(v.shift_end, v.preferred_end) < inf for v in vehicles),
             overtime=any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles),
             windows=windows,
             releases=releases,
@@ -166,11 +169,14 @@ def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, flo
     return merged
 
 
-def _pack_vehicle(vehicle: Vehicle, order_count: int) -> tuple[float, float, float, int, int, bool]:
+def _pack_vehicle(
+    vehicle: Vehicle, order_count: int
+) -> tuple[float, float, float, float, int, int, bool]:
     return (
         vehicle.ready,
         vehicle.shift_end,
         vehicle.shift_end + vehicle.max_overtime,
+        vehicle.preferred_end,
         order_count if vehicle.max_trips is None else min(vehicle.max_trips, order_count),
         vehicle.under_way.place if vehicle.under_way else order_count,
         vehicle.under_way is not None,

@@ -19,12 +19,11 @@ def fresh_levels(problem: PackedProblem, arcs_per_place: int, initial: float) ->
 @inlined
 def slot_of(problem: PackedProblem, levels: Floats, place: int, other: int) -> int:
     depot_slot = levels.shape[1] - 1
-    if other == problem.depot:
-        return int(depot_slot)
+    found = depot_slot if other == problem.depot else NONE
+    # Looking at every slot is faster than a branch that cannot be predicted.
     for slot in range(depot_slot):
-        if problem.neighbours[np.uint32(place), np.uint32(slot)] == other:
-            return slot
-    return NONE
+        found = slot if problem.neighbours[np.uint32(place), np.uint32(slot)] == other else found
+    return int(found)
 
 
 @inlined

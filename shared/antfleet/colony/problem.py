@@ -95,6 +95,7 @@ class Vehicle(NamedTuple):
     max_trips: int | None = None  # further trips, not counting one under way
     skills: frozenset[str] = frozenset()
     under_way: UnderWay | None = None
+    preferred_end: float = inf  # time after it costs `Problem.haste_price` in distance
 
 
 @dataclass(frozen=True)
@@ -106,3 +107,4 @@ class Problem:
     vehicles: Sequence[Vehicle]
     reload: float = 0.0
     move_price: float = 0.0
+    haste_price: float = 0.0

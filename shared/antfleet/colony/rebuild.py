@@ -2,14 +2,12 @@
 
 from math import inf
 
-import numpy as np
-
-from antfleet.colony.ant import INITIAL_PHEROMONE, Ant, overtime_cost
+from antfleet.colony.ant import INITIAL_PHEROMONE, Ant, finishing_cost
 from antfleet.colony.arrays import NONE
 from antfleet.colony.chance import uniform
-from antfleet.colony.compiled import inlined
+from antfleet.colony.compiled import inlined, wide
 from antfleet.colony.edits import insert, open_trip
-from antfleet.colony.feasibility import overtime, settle
+from antfleet.colony.feasibility import settle
 from antfleet.colony.network import distance
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.pheromone import blend
@@ -18,13 +16,13 @@ from antfleet.colony.transition import Position, choose_position
 
 
 @inlined
-def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, q0: float, cost_limit: float) -> bool:
+def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, cost_limit: float) -> bool:
     """Place the orders in hand. Under a finite limit, give up at the first that does not fit it."""
     _sort_hand(problem, ant)
     for slot in range(ant.mood[0].in_hand):
-        order = np.int64(ant.in_hand[slot])
+        order = wide(ant.in_hand[slot])
         most_cost = cost_limit - priced_cost(problem, routes, ant)
-        position = choose_position(problem, routes, ant, order, q0, most_cost)
+        position = choose_position(problem, routes, ant, order, ant.parameters.q0, most_cost)
         if position.after != NONE:
             after = put(problem, routes, order, position)
             local_update(problem, routes, ant, order, after)
@@ -54,13 +52,14 @@ def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int, a
 @inlined
 def priced_cost(problem: PackedProblem, routes: Routes, ant: Ant) -> float:
     """The plan's cost, plus the price of the overtime that this ant has added."""
-    cost = routes.totals[0].cost
-    if problem.has.overtime:
-        for slot in range(routes.totals[0].touched):
-            vehicle = routes.touched[slot]
-            driver, route = problem.vehicles[vehicle], routes.of_vehicle[vehicle]
-            cost += overtime_cost(ant, overtime(driver, route.finish, route.orders))
-            cost -= overtime_cost(ant, overtime(driver, route.finish_before, route.orders_before))
+    totals = routes.totals[0]
+    cost = totals.cost
+    if problem.has.overtime or problem.haste_price:
+        for slot in range(totals.touched):
+            vehicle = wide(routes.touched[slot])
+            route = routes.of_vehicle[vehicle]
+            cost += finishing_cost(problem, ant, vehicle, route.finish, route.orders)
+            cost -= finishing_cost(problem, ant, vehicle, route.finish_before, route.orders_before)
     return float(cost)
 
 
@@ -69,7 +68,7 @@ def _sort_hand(problem: PackedProblem, ant: Ant) -> None:
     """By priority, and within it by one of a few rules, drawn anew for each ant."""
     rule = uniform(ant.dice) * (14 if problem.has.windows else 11)
     for slot in range(ant.mood[0].in_hand):
-        order = np.int64(ant.in_hand[slot])
+        order = wide(ant.in_hand[slot])
         rank, key = problem.orders[order].rank, _sort_key(problem, ant, order, rule)
         while slot > 0:
             other_rank = problem.orders[ant.in_hand[slot - 1]].rank

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from antfleet.colony.arrays import NONE, Floats, Ints, record
-from antfleet.colony.compiled import Records, compiled, inlined
+from antfleet.colony.compiled import Records, compiled, inlined, wide
 from antfleet.colony.network import distance, travel_time
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.problem import ANY_VEHICLE
@@ -92,7 +92,7 @@ def allocate_routes(problem: PackedProblem) -> Routes:
 
 @inlined
 def start_of(problem: PackedProblem, vehicle: int) -> int:
-    return problem.depot + int(np.int64(vehicle))
+    return problem.depot + wide(vehicle)
 
 
 @inlined
@@ -112,34 +112,34 @@ def is_loading(problem: PackedProblem, node: int) -> bool:
 
 @inlined
 def next_of(routes: Routes, node: int) -> int:
-    return int(np.int64(routes.nodes[np.uint32(node)].next))
+    return wide(routes.nodes[np.uint32(node)].next)
 
 
 @inlined
 def previous_of(routes: Routes, node: int) -> int:
-    return int(np.int64(routes.nodes[np.uint32(node)].previous))
+    return wide(routes.nodes[np.uint32(node)].previous)
 
 
 @inlined
 def place_of(routes: Routes, node: int) -> int:
-    return int(np.int64(routes.nodes[np.uint32(node)].place))
+    return wide(routes.nodes[np.uint32(node)].place)
 
 
 @inlined
 def trip_of(routes: Routes, node: int) -> int:
-    return int(np.int64(routes.nodes[np.uint32(node)].trip))
+    return wide(routes.nodes[np.uint32(node)].trip)
 
 
 @inlined
 def vehicle_of(routes: Routes, trip: int) -> int:
-    return int(np.int64(routes.trips[np.uint32(trip)].vehicle))
+    return wide(routes.trips[np.uint32(trip)].vehicle)
 
 
 @inlined
 def move_price(problem: PackedProblem, order: int, vehicle: int) -> float:
     if problem.move_price == 0.0:
         return 0.0
-    announced = np.int64(problem.orders[order].announced_vehicle)
+    announced = wide(problem.orders[order].announced_vehicle)
     return 0.0 if announced in (ANY_VEHICLE, vehicle) else problem.move_price
 
 
@@ -184,7 +184,7 @@ def clear(problem: PackedProblem, routes: Routes, scope: Ints) -> None:
             routes.spare_loadings[totals.spare_loadings] = node
             totals.spare_loadings += 1
     for order in scope:
-        add_waiting(problem, routes, np.int64(order))
+        add_waiting(problem, routes, wide(order))
     for vehicle in range(len(problem.vehicles)):
         _empty_route(problem, routes, vehicle)
 
@@ -192,7 +192,7 @@ def clear(problem: PackedProblem, routes: Routes, scope: Ints) -> None:
 @inlined
 def _empty_route(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
     start, end = start_of(problem, vehicle), end_of(problem, vehicle)
-    place = np.int64(problem.vehicles[vehicle].place)
+    place = wide(problem.vehicles[vehicle].place)
     way_home = distance(problem.network, place, problem.depot)
     routes.nodes[start].place = place
     routes.nodes[start].next = end

@@ -3,49 +3,62 @@
 After Christiaens and Vanden Berghe's slack induction by string removals (2020).
 """
 
-import numpy as np
-
 from antfleet.colony.ant import Ant, new_stamp, take
 from antfleet.colony.arrays import NONE
 from antfleet.colony.chance import below, uniform
-from antfleet.colony.compiled import inlined
+from antfleet.colony.compiled import inlined, wide
 from antfleet.colony.edits import remove
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.routes import Routes, is_order, next_of, previous_of, trip_of
 
+MEAN_ORDERS_REMOVED = 8.0
+LONGEST_STRING = 6.0
+FEWEST_STRINGS = 2
 SPLIT_STRING_SHARE = 0.5
+SPARE_ANOTHER_CHANCE = 0.9
+WAITING_NEIGHBOURS = 20
 MOST_WAITING_RETRIED = 5
 
 
 @inlined
-def ruin(problem: PackedProblem, routes: Routes, ant: Ant, centre: int, mean_trip: float) -> None:
-    """Take orders near `centre` in hand: some that wait, and a string from a few trips each."""
+def ruin(
+    problem: PackedProblem, routes: Routes, ant: Ant, centre: int, mean_trip: float
+) -> tuple[int, int]:
+    """Take orders near `centre` in hand: some that wait, and a string from a few trips each.
+
+    Returns the nodes after which the last two trips were cut, where there are such.
+    """
     ant.mood[0].in_hand = 0
     if routes.totals[0].waiting:
         _take_waiting(problem, routes, ant, centre)
-    longest = min(ant.parameters.longest_string, mean_trip)
-    most_strings = 4 * ant.parameters.mean_removed / (1 + longest) - 1
-    strings_left = 1 + int(uniform(ant.dice) * most_strings)
-    stamp = new_stamp(ant)
+    longest = min(LONGEST_STRING, mean_trip)
+    mean_strings = 2 * MEAN_ORDERS_REMOVED / (1 + longest)
+    strings_left = FEWEST_STRINGS + int(
+        uniform(ant.dice) * (2 * (mean_strings - FEWEST_STRINGS) + 1)
+    )
+    stamp, last_cut, earlier_cut = new_stamp(ant), NONE, NONE
     for slot in range(problem.neighbours.shape[1]):
-        order = np.int64(problem.neighbours[centre, slot])
+        order = wide(problem.neighbours[centre, slot])
         trip = trip_of(routes, order)
         if trip == NONE or routes.trips[trip].seen == stamp:
             continue
         routes.trips[trip].seen = stamp
-        _take_string(problem, routes, ant, order, longest)
+        cut = _take_string(problem, routes, ant, order, longest)
+        if routes.trips[trip].size:
+            last_cut, earlier_cut = cut, last_cut
         strings_left -= 1
         if strings_left == 0:
-            return
+            break
+    return earlier_cut, last_cut
 
 
 @inlined
 def _take_waiting(problem: PackedProblem, routes: Routes, ant: Ant, centre: int) -> None:
     # Time freed here can be spent anywhere, so one order from afar gets a chance too.
-    from_afar = np.int64(routes.waiting[below(ant.dice, routes.totals[0].waiting)])
+    from_afar = wide(routes.waiting[below(ant.dice, routes.totals[0].waiting)])
     take(ant, from_afar)
-    for slot in range(min(ant.parameters.candidates, problem.neighbours.shape[1])):
-        order = np.int64(problem.neighbours[centre, slot])
+    for slot in range(min(WAITING_NEIGHBOURS, problem.neighbours.shape[1])):
+        order = wide(problem.neighbours[centre, slot])
         if routes.waiting_slot[order] != NONE and order != from_afar:
             take(ant, order)
             if ant.mood[0].in_hand == MOST_WAITING_RETRIED:
@@ -55,24 +68,26 @@ def _take_waiting(problem: PackedProblem, routes: Routes, ant: Ant, centre: int)
 @inlined
 def _take_string(
     problem: PackedProblem, routes: Routes, ant: Ant, order: int, longest: float
-) -> None:
+) -> int:
     """Remove consecutive stops around an order, at times sparing a run in their middle."""
-    size = np.int64(routes.trips[trip_of(routes, order)].size)
+    size = wide(routes.trips[trip_of(routes, order)].size)
     length = min(size, 1 + int(uniform(ant.dice) * min(size, longest)))
     spared = 0
     if 1 < length < size and uniform(ant.dice) < SPLIT_STRING_SHARE:
         spared = 1
-        while spared < size - length and uniform(ant.dice) > ant.parameters.a:
+        while spared < size - length and uniform(ant.dice) < SPARE_ANOTHER_CHANCE:
             spared += 1
     spared_from = 1 + below(ant.dice, length - 1)
 
     node = _first_of_span(problem, routes, ant, order, length + spared)
+    cut = previous_of(routes, node)
     for position in range(length + spared):
         following = next_of(routes, node)
         if not spared_from <= position < spared_from + spared:
             remove(problem, routes, node)
             take(ant, node)
         node = following
+    return cut
 
 
 @inlined

@@ -11,7 +11,7 @@ from antfleet.colony.allocation import (
     write_allocated,
 )
 from antfleet.colony.arrays import NONE, Floats, Ints
-from antfleet.colony.compiled import compiled, entry_point
+from antfleet.colony.compiled import compiled, entry_point, wide
 from antfleet.colony.network import measure, travel_time
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.problem import Coordinates, Matrix
@@ -62,7 +62,7 @@ def _join_chains(
     longest_shift: float,
 ) -> None:
     for pair in range(len(ones)):
-        one, other = np.int64(ones[pair]), np.int64(others[pair])
+        one, other = wide(ones[pair]), wide(others[pair])
         are_ends = chains.joined_to[one, 1] == NONE and chains.joined_to[other, 1] == NONE
         if not are_ends or chains.other_end[one] == other:
             continue
@@ -107,7 +107,7 @@ def _list_trips(chains: Chains, loose: LooseTrips) -> int:
             loose.stops[stops] = order
             stops += 1
             side = int(chains.joined_to[order, 0] == previous and previous != NONE)
-            previous, order = order, np.int64(chains.joined_to[order, side])
+            previous, order = order, wide(chains.joined_to[order, side])
         trip.end = stops
         count += 1
     return count

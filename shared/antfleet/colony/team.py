@@ -57,7 +57,7 @@ def work_as_team(
 
 def _vehicle_of_each(tours: Ints) -> Ints:
     ends = tours == END
-    return (np.cumsum(ends) - ends).astype(np.int32)
+    return np.asarray(np.cumsum(ends) - ends, np.int32)
 
 
 def _split(

@@ -6,7 +6,7 @@ import numpy as np
 
 from antfleet.colony.arrays import NONE, Ints
 from antfleet.colony.best import Best
-from antfleet.colony.compiled import compiled, entry_point
+from antfleet.colony.compiled import compiled, entry_point, wide
 from antfleet.colony.edits import insert, keep, open_trip, undo
 from antfleet.colony.feasibility import new_trip_accepts, settle, trip_accepts
 from antfleet.colony.packed import PackedProblem
@@ -55,10 +55,10 @@ def _tours(problem: PackedProblem, next_node: Ints) -> Ints:
 def _write_tours(problem: PackedProblem, next_node: Ints, flat: Ints) -> int:
     length = 0
     for vehicle in range(len(problem.vehicles)):
-        node = np.int64(next_node[start_of(problem, vehicle)])
+        node = wide(next_node[start_of(problem, vehicle)])
         while node != end_of(problem, vehicle):
             flat[length] = node if is_order(problem, node) else DEPOT
-            node, length = np.int64(next_node[node]), length + 1
+            node, length = wide(next_node[node]), length + 1
         flat[length] = END
         length += 1
     return length
@@ -89,7 +89,7 @@ def _append(
 ) -> None:
     end, reload_next = end_of(problem, vehicle), False
     for slot in range(len(tour)):
-        order = np.int64(tour[slot])
+        order = wide(tour[slot])
         if order == DEPOT:
             reload_next = True
         elif routes.waiting_slot[order] != NONE:

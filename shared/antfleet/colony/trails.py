@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from antfleet.colony.arrays import NONE, Floats, Ints, record
-from antfleet.colony.compiled import Records, entry_point
+from antfleet.colony.compiled import Records, entry_point, wide
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.pheromone import slot_of
 
@@ -30,7 +30,7 @@ class Trails:
     def to_bytes(self) -> bytes:
         names = json.dumps(list(self.names)).encode()
         header = _HEADER.pack(_FORMAT_VERSION, 0, self.background, self.plan_cost, len(names))
-        body = header[_CHECKED_FROM:] + names + self.arcs.tobytes()
+        body: bytes = header[_CHECKED_FROM:] + names + self.arcs.tobytes()
         return struct.pack("<BI", _FORMAT_VERSION, zlib.crc32(body)) + body
 
     @classmethod
@@ -89,7 +89,7 @@ def _lay(
     problem: PackedProblem, levels: Floats, origins: Ints, destinations: Ints, values: Floats
 ) -> None:
     for arc in range(len(values)):
-        origin, destination = np.int64(origins[arc]), np.int64(destinations[arc])
+        origin, destination = wide(origins[arc]), wide(destinations[arc])
         if origin != NONE and destination != NONE:
             slot = slot_of(problem, levels, origin, destination)
             if slot != NONE:

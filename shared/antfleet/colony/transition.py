@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antfleet.colony.ant import INITIAL_PHEROMONE, Ant, new_stamp, overtime_cost
+from antfleet.colony.ant import INITIAL_PHEROMONE, Ant, new_stamp
 from antfleet.colony.arrays import NONE, TOLERANCE
 from antfleet.colony.chance import below, uniform
-from antfleet.colony.compiled import inlined
+from antfleet.colony.compiled import inlined, wide
+from antfleet.colony.delay import cost_of_finishing, finish_with, finish_with_trip
 from antfleet.colony.feasibility import (
     load_fits,
     new_trip_accepts,
-    overtime,
-    service_start,
     trip_accepts,
 )
-from antfleet.colony.network import distance, duration, travel_time
+from antfleet.colony.network import distance
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.pheromone import level
 from antfleet.colony.routes import (
@@ -37,6 +36,12 @@ from antfleet.colony.routes import (
     vehicle_of,
 )
 
+# An order is tried in the trips of this many of its nearest neighbours.
+CANDIDATES = 32
+
+# How often an ant that is about to give up tries every other trip first.
+FAR_SEARCH_SHARE = 0.1
+
 
 class Position(NamedTuple):
     after: int  # NONE if the order fits nowhere
@@ -50,33 +55,29 @@ def choose_position(
 ) -> Position:
     """Try the trips of the order's neighbours, and a new trip. Look farther only if need be."""
     best, stamp = Position(NONE, False, most_cost), new_stamp(ant)
-    candidates = min(ant.parameters.candidates + 1, problem.neighbours.shape[1])
-    for slot in range(1, candidates):
+    for slot in range(1, min(CANDIDATES + 1, problem.neighbours.shape[1])):
         trip = trip_of(routes, problem.neighbours[np.uint32(order), np.uint32(slot)])
         if trip != NONE and routes.trips[np.uint32(trip)].seen != stamp:
             routes.trips[np.uint32(trip)].seen = stamp
             best = _best_in_trip(problem, routes, ant, order, trip, q0, best)
 
-    round_trip = distance(problem.network, problem.depot, order) + distance(
-        problem.network, order, problem.depot
+    looks_everywhere = best.after == NONE and (
+        most_cost == inf or uniform(ant.dice) < FAR_SEARCH_SHARE
     )
-    look_everywhere = best.after == NONE and (
-        most_cost == inf or uniform(ant.dice) < ant.parameters.b
-    )
-    if look_everywhere or problem.has.restrictions:
-        for vehicle in range(len(problem.vehicles)):
-            trip = start_of(problem, vehicle)
-            # A trip under way may have no order left by which a neighbour could find it.
-            if not look_everywhere and routes.trips[trip].size:
-                continue
-            while trip != end_of(problem, vehicle):
-                if routes.trips[trip].seen != stamp:
-                    best = _best_in_trip(problem, routes, ant, order, trip, q0, best)
-                if not look_everywhere:
-                    break
-                trip = _next_head(problem, routes, vehicle, trip)
+    for vehicle in range(
+        len(problem.vehicles) if looks_everywhere or problem.has.restrictions else 0
+    ):
+        trip, end = start_of(problem, vehicle), end_of(problem, vehicle)
+        # A trip under way may have no order left by which a neighbour could lead to it.
+        while trip != end and (looks_everywhere or routes.trips[trip].size == 0):
+            if routes.trips[trip].seen != stamp:
+                best = _best_in_trip(problem, routes, ant, order, trip, q0, best)
+            trip = _next_head(problem, routes, vehicle, trip) if looks_everywhere else end
+
+    network, depot = problem.network, problem.depot
+    round_trip = distance(network, depot, order) + distance(network, order, depot)
     if round_trip < best.score * ant.parameters.deposit:
-        best = _best_new_trip(problem, routes, ant, order, round_trip, best)
+        best = _best_new_trip(problem, routes, ant, order, round_trip, q0, best)
     return best
 
 
@@ -126,10 +127,10 @@ def _best_in_trip(
             cost = there + onward - routes.nodes[np.uint32(after)].leg + price
             if cost < best.score * ant.parameters.deposit:
                 if problem.has.shifts:
-                    finish = _finish_with(
+                    finish = finish_with(
                         problem, routes, order, after, vehicle, release, there, onward
                     )
-                    cost += _cost_of_finishing(problem, routes, ant, vehicle, finish)
+                    cost += cost_of_finishing(problem, routes, ant, vehicle, finish)
                 if problem.has.pickups and not load_fits(problem, routes, order, after, trip):
                     cost = inf
                 if cost < best.score * ant.parameters.deposit:
@@ -153,60 +154,20 @@ def _attraction(
 
 
 @inlined
-def _finish_with(
+def _best_new_trip(
     problem: PackedProblem,
     routes: Routes,
+    ant: Ant,
     order: int,
-    after: int,
-    vehicle: int,
-    release: float,
-    there: float,
-    onward: float,
-) -> float:
-    """When the vehicle gets home with the order added; infinite if a window is missed."""
-    following, finish = next_of(routes, after), routes.of_vehicle[vehicle].finish
-    origin, destination = place_of(routes, after), place_of(routes, following)
-    drive_there = duration(problem.network, origin, order, there)
-    stay_and_go = problem.orders[order].service + duration(
-        problem.network, order, destination, onward
-    )
-    if not problem.has.windows:
-        shortcut = duration(problem.network, origin, destination, routes.nodes[after].leg)
-        return float(finish + drive_there + stay_and_go - shortcut)
-    depart = max(routes.times[after].depart, release + routes.times[after].elapsed)
-    arrival = service_start(problem, order, depart + drive_there) + stay_and_go
-    return _finish_after_arrival(routes, following, arrival, finish)
-
-
-@inlined
-def _finish_after_arrival(routes: Routes, node: int, arrival: float, finish: float) -> float:
-    if arrival > routes.times[node].latest + TOLERANCE:
-        return inf
-    return float(max(finish, arrival + routes.times[node].remaining))
-
-
-@inlined
-def _cost_of_finishing(
-    problem: PackedProblem, routes: Routes, ant: Ant, vehicle: int, finish: float
-) -> float:
-    driver, route = problem.vehicles[vehicle], routes.of_vehicle[vehicle]
-    if finish == inf or finish > driver.latest_return + TOLERANCE:
-        return inf
-    if finish <= driver.shift_end:
-        return 0.0
-    before = overtime_cost(ant, overtime(driver, route.finish, route.orders))
-    return overtime_cost(ant, finish - driver.shift_end) - before
-
-
-@inlined
-def _best_new_trip(
-    problem: PackedProblem, routes: Routes, ant: Ant, order: int, round_trip: float, best: Position
+    round_trip: float,
+    q0: float,
+    best: Position,
 ) -> Position:
     attraction = _attraction(problem, ant, order, problem.depot, problem.depot)
     vehicle_count = len(problem.vehicles)
     vehicle = below(ant.dice, vehicle_count)
     if problem.move_price and problem.orders[order].announced_vehicle >= 0:
-        vehicle = np.int64(problem.orders[order].announced_vehicle)
+        vehicle = wide(problem.orders[order].announced_vehicle)
     for _ in range(vehicle_count):
         if round_trip / attraction >= best.score:
             break
@@ -215,11 +176,11 @@ def _best_new_trip(
             head = end_of(problem, vehicle)
             while True:
                 after = previous_of(routes, head)
-                finish = _finish_with_trip(problem, routes, order, after, vehicle)
+                finish = finish_with_trip(problem, routes, order, after, vehicle)
                 score = (
-                    base + _cost_of_finishing(problem, routes, ant, vehicle, finish)
+                    base + cost_of_finishing(problem, routes, ant, vehicle, finish)
                 ) / attraction
-                if score < best.score:
+                if score < best.score and uniform(ant.dice) < q0:
                     best = Position(after, True, score)
                 head = trip_of(routes, after)
                 # Without windows the sequence of trips makes no difference.
@@ -227,22 +188,3 @@ def _best_new_trip(
                     break
         vehicle = vehicle + 1 if vehicle + 1 < vehicle_count else 0
     return best
-
-
-@inlined
-def _finish_with_trip(
-    problem: PackedProblem, routes: Routes, order: int, after: int, vehicle: int
-) -> float:
-    network, terms, finish = (
-        problem.network,
-        problem.orders[order],
-        routes.of_vehicle[vehicle].finish,
-    )
-    drive_there = travel_time(network, problem.depot, order)
-    stay_and_return = terms.service + travel_time(network, order, problem.depot)
-    if not problem.has.windows:
-        return float(finish + problem.reload + drive_there + stay_and_return)
-    home = routes.times[after].depart + travel_time(network, place_of(routes, after), problem.depot)
-    depart = max(home + problem.reload, terms.release)
-    arrival = service_start(problem, order, depart + drive_there) + stay_and_return
-    return _finish_after_arrival(routes, next_of(routes, after), arrival, finish)

@@ -1,11 +1,9 @@
 """Whole trips change vehicle or turn, which rebuilding stop by stop would hardly ever find."""
 
-import numpy as np
-
 from antfleet.colony.ant import Ant, take
 from antfleet.colony.arrays import NONE, Ints
 from antfleet.colony.chance import below, uniform
-from antfleet.colony.compiled import compiled
+from antfleet.colony.compiled import compiled, wide
 from antfleet.colony.edits import insert, open_trip, remove
 from antfleet.colony.feasibility import trip_accepts
 from antfleet.colony.packed import PackedProblem
@@ -30,14 +28,14 @@ def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> b
     if trip == NONE or not is_loading(problem, trip):
         return False
     vehicle, other_vehicle = vehicle_of(routes, trip), below(ant.dice, len(problem.vehicles))
-    announced = np.int64(problem.orders[order].announced_vehicle)
+    announced = wide(problem.orders[order].announced_vehicle)
     if announced >= 0 and announced != vehicle:
         other_vehicle = announced
     ant.mood[0].in_hand = 0
     turn = _turn_of(problem, routes, vehicle, trip)
     size = _take_trip(problem, routes, ant, trip)
 
-    other_trips = np.int64(routes.of_vehicle[other_vehicle].trips)
+    other_trips = wide(routes.of_vehicle[other_vehicle].trips)
     other_turn = below(ant.dice, other_trips + 1)
     if other_vehicle != vehicle and other_trips and uniform(ant.dice) < 0.5:
         other_turn = below(ant.dice, other_trips)
@@ -69,7 +67,7 @@ def _before_turn(problem: PackedProblem, routes: Routes, vehicle: int, turn: int
 
 @compiled
 def _take_trip(problem: PackedProblem, routes: Routes, ant: Ant, trip: int) -> int:
-    size = int(np.int64(routes.trips[trip].size))
+    size = wide(routes.trips[trip].size)
     for _ in range(size):
         order = next_of(routes, trip)
         take(ant, order)
@@ -85,7 +83,7 @@ def _lay_trip(
         return False
     after = trip = open_trip(problem, routes, _before_turn(problem, routes, vehicle, turn))
     for slot in range(len(orders)):
-        order = np.int64(orders[slot])
+        order = wide(orders[slot])
         if not trip_accepts(problem, routes, order, trip):
             return False
         insert(problem, routes, order, after)

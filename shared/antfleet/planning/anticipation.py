@@ -1,80 +1,84 @@
-"""One sampled future: made-up orders that stand for those still to come.
+"""What the planner expects of the rest of the day, and the room that it keeps for that.
 
-The colony plans them with the real ones, so it keeps room and time where orders are likely, and
-puts first the trips that gain nothing by waiting. They never appear in a plan.
+New orders mostly come where the known ones are. So each route is expected to grow in proportion
+to its work, and the search pays a price for a route that leaves itself no time to.
 """
 
-from math import floor
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from math import ceil
 
-import numpy as np
-
+from antfleet.colony import Problem
 from antfleet.model import terms
-from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.calendar import WorkingDay
-from antfleet.planning.forecast import expected_arrivals, last_order_time
+from antfleet.planning.forecast import expected_orders
 from antfleet.planning.ledger import Ledger
-from antfleet.v1.order_pb2 import Order
-from antfleet.v1.state_pb2 import OrderState
 
-# The sample is drawn anew this often in a day. In between it stands still, and so do the plans.
-SAMPLES_PER_DAY = 13
-MOST_EXPECTED_ORDERS = 1_000
+# With no new order the forecast is revised only this often in a day, so quiet plans stand still.
+REVISIONS_PER_DAY = 24
 
-# No real id holds a control character.
-_NAME_PREFIX = "\n"
+# The shares of its expected growth that a route is planned to have time for, and that a waiting
+# vehicle never gives up. The rest can go to other vehicles.
+PLANNED_SHARE = 0.45
+HELD_SHARE = 0.3
+MOST_GROWTH = 2.0
+
+# What a route pays for a second of its reserve, as a share of the distance driven in a second.
+HASTE_PRICE = 0.2
+
+# Even a margin of zero must outlast the rounding of stored times.
+LEAST_MARGIN_SECONDS = 0.001
 
 
-class Expected(NamedTuple):
-    order: Order  # a copy of an earlier order, whose location it lies near
-    known: float  # the first plan that would see it
-    offset: tuple[float, float, float]  # from that location, in units of the local spacing
+@dataclass(frozen=True)
+class Outlook:
+    """Its times count from now, as the problem's do."""
+
+    orders: float  # how many are expected
+    growth: float  # that number over the open orders
+    last_order: float  # the first plan that knows all of today's orders
+    joins_under_way: bool  # whether most of them can join a trip that has left
+    interval: float
+    margin: float
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a vehicle that waits must still be able to make its route."""
+        return 1 + HELD_SHARE * self.growth
 
 
-def sample_future(ledger: Ledger, day: WorkingDay, x) -> list[Expected]:
-    hours = last_order_time(day) - day.start
-    if hours <= 0 or ledger.now >= last_order_time(day):
-        return []
-    period = floor(SAMPLES_PER_DAY * max(0.0, ledger.now - day.start) / hours)
-    drawn_at = day.start + period * hours / SAMPLES_PER_DAY
-    seen = [entry for entry in ledger.orders.values() if entry.known_seconds < drawn_at]
-    today = [entry.known_seconds for entry in seen if entry.known_seconds >= day.start]
-    backlog = sum(_was_in_backlog(entry, day) for entry in seen)
-    times = expected_arrivals(ledger.state.arrivals, day, drawn_at, backlog, today) if seen else []
+def outlook_of(ledger: Ledger, day: WorkingDay, open_orders: int) -> Outlook | None:
+    """None once no order is expected."""
+    if not open_orders or day.last_order <= max(ledger.now, day.start):
+        return None
+    interval, entries = terms.interval_seconds(ledger.fleet), ledger.orders.values()
+    today = [entry.known_seconds for entry in entries if entry.known_seconds >= day.start]
+    backlog = sum(
+        e.known_seconds < day.start and not 0 < e.finished_seconds < day.start for e in entries
+    )
+    revised = ledger.now - (ledger.now - day.start) % (
+        (day.last_order - day.start) / REVISIONS_PER_DAY
+    )
+    revised = max(day.start, revised, min(ledger.now, max(today, default=0.0) + interval))
+    orders = expected_orders(ledger.state.arrivals, day, revised, backlog, len(today))
+    if orders < 0.5:
+        return None
+    return Outlook(
+        orders=orders,
+        growth=min(orders / open_orders, MOST_GROWTH),
+        last_order=ceil((day.last_order - ledger.now) / interval) * interval,
+        joins_under_way=2 * sum(ledger.is_parcel(entry.order) for entry in entries) < len(entries),
+        interval=interval,
+        margin=max(LEAST_MARGIN_SECONDS, terms.safety_margin_seconds(ledger.fleet)),
+    )
 
-    chance = np.random.default_rng([ledger.fleet.search.seed, period])
-    count = min(len(times), MOST_EXPECTED_ORDERS)
-    models = np.resize(chance.permutation(len(seen)), count).tolist()
-    offsets = chance.normal(size=(count, 3)).tolist()
-    interval = terms.interval_seconds(ledger.fleet)
-    return [
-        Expected(
-            _lookalike(seen[model], f"{_NAME_PREFIX}{period}.{number}", time, day),
-            ledger.now + interval * (1 + (time - ledger.now) // interval),
-            tuple(offset),
+
+def keep_room(problem: Problem, outlook: Outlook, meters_per_second: float) -> Problem:
+    vehicles = [
+        v._replace(
+            preferred_end=v.ready
+            + max(0.0, v.shift_end - outlook.margin - v.ready)
+            / (1 + PLANNED_SHARE * outlook.growth)
         )
-        for number, (time, model, offset) in enumerate(zip(times, models, offsets, strict=False))
-        if time > ledger.now
+        for v in problem.vehicles
     ]
-
-
-def _was_in_backlog(entry: OrderState, day: WorkingDay) -> bool:
-    return entry.known_seconds < day.start and not 0 < entry.finished_seconds < day.start
-
-
-def _lookalike(model: OrderState, name: str, time: float, day: WorkingDay) -> Order:
-    """Its time windows come as long after its arrival as the model's did after the model's."""
-    order = Order()
-    order.CopyFrom(model.order)
-    order.id, order.vehicle_id = name, ""
-    order.ClearField("ready")
-    arrived = model.known_seconds
-    if arrived < day.start:
-        del order.time_windows[:]
-    for window in order.time_windows:
-        for side in ("start", "end"):
-            if window.HasField(side):
-                set_seconds(
-                    getattr(window, side), seconds_of(getattr(window, side)) + time - arrived
-                )
-    return order
+    return replace(problem, vehicles=vehicles, haste_price=HASTE_PRICE * meters_per_second)

@@ -33,6 +33,10 @@ class WorkingDay(NamedTuple):
     legal_end: float
     cutoff: float  # infinite if the fleet has none
 
+    @property
+    def last_order(self) -> float:
+        return min(self.cutoff, self.end)
+
 
 def shift_of(fleet: Fleet, vehicle: VehicleState, now: float) -> Shift:
     """The shift under way, or else the next. A vehicle that is still out stays in its last."""

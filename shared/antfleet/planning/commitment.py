@@ -15,7 +15,7 @@ from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
 def dispatch_due(
     ledger: Ledger, vehicle: VehicleState, stops: Sequence[Stop], before: float
 ) -> int:
-    """Commit the vehicle to the leading stops that it leaves for before a time; return how many."""
+    """Commit the vehicle to the stops that it leaves for before a time; return how many."""
     for index, stop in enumerate(stops):
         # Times are stored to the microsecond, so a leg that leaves on the dot may seem early.
         if seconds_of(stop.leave) >= before - 1e-5:
@@ -25,7 +25,7 @@ def dispatch_due(
 
 
 def dispatch(ledger: Ledger, vehicle: VehicleState, stop: Stop, trip_stops: Sequence[Stop]) -> None:
-    """Commit the vehicle to a stop. If that begins a trip, load for `trip_stops` up to the depot."""
+    """Commit the vehicle to a stop. If that begins a trip, load `trip_stops` up to the depot."""
     if not is_under_way(vehicle):
         if is_depot(stop):
             return

@@ -1,104 +1,60 @@
 """When to leave: as late as the expected orders make worthwhile, and no later than is safe."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import inf
 
 from antfleet.colony import DEPOT, Leg, Order, Problem, Vehicle
 from antfleet.colony.problem import Tour
 from antfleet.colony.timetable import timetable
+from antfleet.planning.anticipation import Outlook
+
+# Trips never fill a day exactly, so waiting also needs this share of all the work as slack.
+SPARE_SHARE = 0.35
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """What is still to come. Times count from now, as the problem's do."""
-
-    last_order: float  # the first plan that knows all of today's orders
-    work: float  # the driving and service that the expected orders will take
-    joins_under_way: bool  # whether they can join a trip that has left
-    interval: float
-    margin: float
-
-
-def strip_expected(tour: Tour, real_count: int) -> Tour:
-    """The tour's real orders, without the trips that have none."""
-    stops = [stop for stop in tour if stop < real_count]
-    return [
-        stop
-        for stop, following in zip(stops, [*stops[1:], DEPOT], strict=False)
-        if stop != DEPOT or following != DEPOT
-    ]
+def can_afford_to_wait(problem: Problem, routes: Sequence[Sequence[Leg]], outlook: Outlook) -> bool:
+    """Whether the fleet's slack covers the work still expected, with some to spare."""
+    slack = work = 0.0
+    for vehicle, legs in zip(problem.vehicles, routes, strict=True):
+        busy = sum(leg.finish - leg.leave + problem.reload * (leg.to == DEPOT) for leg in legs)
+        work += busy
+        if vehicle.max_trips != 0:
+            slack += max(
+                0.0, vehicle.shift_end - outlook.margin - vehicle.ready - busy - outlook.interval
+            )
+    stops = sum(leg.to != DEPOT for legs in routes for leg in legs)
+    expected_work = outlook.orders * work / max(stops, 1)
+    return slack >= expected_work + SPARE_SHARE * (work + expected_work)
 
 
-def hold(
-    problem: Problem, tours: Sequence[Tour], real_count: int, outlook: Outlook, x
-) -> list[list[Leg]]:
-    """The legs of the real orders, each leaving when the policy says."""
-    real_tours = [strip_expected(tour, real_count) for tour in tours]
-    with_expected, at_once = timetable(problem, tours), timetable(problem, real_tours)
-    relaxed = _slack(problem, with_expected, outlook) >= x.get("k", 1.0) * outlook.work
-    if not relaxed and not x.get("follow", 0):
-        return at_once
+def hold(problem: Problem, tours: Sequence[Tour], outlook: Outlook) -> list[list[Leg]]:
     not_before = []
-    for vehicle, full, real in zip(problem.vehicles, with_expected, at_once, strict=True):
-        limits = _limits_with_expected(problem, vehicle, full, real, outlook.margin, relaxed, x)
-        safe = _latest_departures(problem, vehicle, real, outlook.margin)
+    for vehicle, legs in zip(problem.vehicles, timetable(problem, tours), strict=True):
         times, at_depot = [], vehicle.under_way is None
-        for leg, limit, latest in zip(real, limits, safe, strict=True):
-            until = min(limit, latest, outlook.last_order)
-            # Nothing new is learnt between two plans, so a leg waits for a plan or not at all.
-            until = (until + 1e-6) // outlook.interval * outlook.interval if until > 0 else -inf
-            times.append(until if at_depot or outlook.joins_under_way else -inf)
+        for leg, latest in zip(
+            legs, _latest_departures(problem, vehicle, legs, outlook), strict=True
+        ):
+            until = max(0.0, min(latest, outlook.last_order))
+            # Nothing is learnt between two plans, so a leg waits for a plan or not at all.
+            last_plan = (until + 1e-6) // outlook.interval * outlook.interval
+            times.append(last_plan if at_depot or outlook.joins_under_way else -inf)
             at_depot = leg.to == DEPOT
         not_before.append(times)
-    return timetable(problem, real_tours, not_before)
-
-
-def _slack(problem: Problem, routes: Sequence[Sequence[Leg]], outlook: Outlook) -> float:
-    """The fleet's time that neither real nor expected orders take."""
-    slack = 0.0
-    for vehicle, legs in zip(problem.vehicles, routes, strict=True):
-        if legs or vehicle.max_trips != 0:
-            busy = sum(
-                leg.finish - leg.leave + (problem.reload if leg.to == DEPOT else 0) for leg in legs
-            )
-            slack += max(0.0, vehicle.shift_end - outlook.margin - vehicle.ready - busy)
-    return slack
-
-
-def _limits_with_expected(problem, vehicle, full, real, margin, relaxed, x) -> list[float]:
-    """For each real leg, the latest start that leaves room for the expected orders after it."""
-    latest = (
-        _latest_departures(problem, vehicle, full, margin)
-        if relaxed
-        else [leg.leave for leg in full]
-    )
-    limits, position = [], 0
-    for leg in real:
-        first = position
-        while full[position].to != leg.to:
-            position += 1
-        # Trips of expected orders alone, which come before this leg's, are no reason to hurry.
-        for index in range(first, position):
-            if full[index].to == DEPOT:
-                first = index + 1
-        limits.append(latest[position if x.get("pos", 0) else first])
-        position += 1
-    return limits
+    return timetable(problem, tours, not_before)
 
 
 def _latest_departures(
-    problem: Problem, vehicle: Vehicle, legs: Sequence[Leg], margin: float
+    problem: Problem, vehicle: Vehicle, legs: Sequence[Leg], outlook: Outlook
 ) -> list[float]:
-    """When each leg must start for every later window and the shift's end to keep their margin."""
-    latest, departures = vehicle.shift_end - margin + problem.reload, []
+    """When each leg must start for the windows and the shift to keep their margin and reserve."""
+    latest, departures = vehicle.shift_end - outlook.margin + problem.reload, []
     for leg in reversed(legs):
         if leg.to == DEPOT:
             latest -= problem.reload
         else:
             order = problem.orders[leg.to]
-            latest = _latest_start(order, latest - order.service, margin)
-        latest -= leg.arrive - leg.leave
+            latest = _latest_start(order, latest - order.service * outlook.stretch, outlook.margin)
+        latest -= (leg.arrive - leg.leave) * outlook.stretch
         departures.append(latest)
     return departures[::-1]
 

@@ -5,16 +5,19 @@ from math import inf
 
 from antfleet.colony import DEPOT, Loading, Order
 from antfleet.colony.timetable import timetable
+from antfleet.planning.ledger import Ledger
 from antfleet.planning.statement import Statement
 
 
-def excuse_lateness(statement: Statement) -> Statement:
-    """Stretch such parcels' last windows, so that none gets later than in the announced sequence."""
+def excuse_lateness(ledger: Ledger, statement: Statement) -> Statement:
+    """Stretch such parcels' last windows to their arrivals in the announced sequence."""
     problem = statement.problem
     aboard = [i for i, order in enumerate(problem.orders) if order.loading == Loading.ABOARD]
     if not any(problem.orders[index].windows for index in aboard):
         return statement
-    turn = {index: turn for tour in statement.tours() for turn, index in enumerate(tour)}
+    turn = {
+        index: turn for tour in statement.announced_tours(ledger) for turn, index in enumerate(tour)
+    }
     tours: list[list[int]] = [[] for _ in problem.vehicles]
     orders = list(problem.orders)
     for index in sorted(aboard, key=lambda index: turn.get(index, inf)):

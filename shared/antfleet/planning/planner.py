@@ -1,17 +1,15 @@
 """The planner: a fleet's state and a window in, the next state and its plan out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from time import perf_counter
-
-import numpy as np
 
 from antfleet.colony import Trails
 from antfleet.model import terms
 from antfleet.model.times import seconds_of
-from antfleet.planning.anticipation import Expected, sample_future
-from antfleet.planning.calendar import working_day
-from antfleet.planning.decision import decide, remember_tour, waits_for_orders
+from antfleet.planning.calendar import WorkingDay, working_day
+from antfleet.planning.decision import decide
 from antfleet.planning.events import apply_events
 from antfleet.planning.lateness import excuse_lateness
 from antfleet.planning.ledger import Ledger, is_broken_down, takes_new_work
@@ -19,7 +17,7 @@ from antfleet.planning.policy import Policy
 from antfleet.planning.progress import advance
 from antfleet.planning.reasons import NO_ROOM, Why, out_of_area, why_impossible, why_not_today
 from antfleet.planning.rollover import forget_the_past, roll_vehicle
-from antfleet.planning.statement import state_problem
+from antfleet.planning.statement import Statement, state_problem
 from antfleet.planning.writing import PlanWriter
 from antfleet.travel.atlas import Atlas
 from antfleet.travel.geometry import farther_than
@@ -27,7 +25,7 @@ from antfleet.travel.roads import Roads
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_PLANNED
-from antfleet.v1.state_pb2 import FleetState, OrderState
+from antfleet.v1.state_pb2 import FleetState
 
 
 @dataclass(frozen=True)
@@ -58,47 +56,15 @@ def replan(
     forget_the_past(ledger)
     on_duty = [vehicle.terms for vehicle in ledger.vehicles.values() if takes_new_work(vehicle)]
     day = working_day(ledger.fleet, on_duty, ledger.now)
-    expected = sample_future(ledger, day, policy.x) if waits_for_orders(ledger.fleet) else []
 
     travel_started = perf_counter()
-    entries = list(ledger.open_orders())
-    whys = _out_of_area(ledger, entries)
-    expected = [
-        each
-        for each, far in zip(
-            expected, _are_far(ledger, [e.order.location for e in expected]), strict=True
-        )
-        if not far
-    ]
-    atlas = Atlas(ledger.fleet, _locations(ledger, entries, whys, expected), roads)
+    whys = _out_of_area(ledger)
+    atlas = Atlas(ledger.fleet, _locations(ledger, whys), roads)
     travel_seconds = perf_counter() - travel_started
 
-    crew = []
     for vehicle in ledger.vehicles.values():
         advance(ledger, vehicle, atlas)
-        shift = roll_vehicle(ledger, vehicle)
-        is_on_duty = takes_new_work(vehicle) and shift.start < day.legal_end
-        if is_on_duty or (vehicle.trips and not is_broken_down(vehicle)):
-            crew.append((vehicle, shift))
-
-    free = [entry for entry in ledger.open_orders() if entry.status != STATUS_DISPATCHED]
-    whys = {
-        entry.order.id: why
-        for entry in free
-        if (why := whys.get(entry.order.id) or why_not_today(ledger, day, atlas, entry))
-    }
-    entries = [entry for entry in free if entry.order.id not in whys]
-    statement = excuse_lateness(state_problem(ledger, atlas, entries, expected, crew, policy.x))
-    # What cannot be served would only distract the ants. What was planned before most likely can.
-    doubtful = [
-        i
-        for i in range(len(statement.problem.orders))
-        if i >= len(entries) or entries[i].status != STATUS_PLANNED
-    ]
-    if impossible := why_impossible(ledger, statement, doubtful):
-        whys |= {entries[i].order.id: why for i, why in impossible.items() if i < len(entries)}
-        statement = statement.without(set(impossible))
-
+    statement, whys = _whats_left(ledger, day, atlas, whys)
     decision = decide(
         ledger, day, statement, trails, policy, perf_counter() - started - travel_seconds
     )
@@ -106,12 +72,9 @@ def replan(
     whys |= {statement.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
 
     writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=atlas.degraded)
-    position = {vehicle.id: index for index, vehicle in enumerate(statement.vehicles)}
+    legs = {v.id: legs for v, legs in zip(statement.vehicles, decision.legs, strict=True)}
     for vehicle in ledger.vehicles.values():
-        index = position.get(vehicle.id)
-        legs, tour = ([], []) if index is None else (decision.legs[index], decision.tours[index])
-        dispatched = writer.assign(vehicle, legs, statement.entries)
-        remember_tour(vehicle, statement, tour, legs[:dispatched])
+        writer.assign(vehicle, legs.get(vehicle.id, []), statement.entries)
     writer.leave_unassigned(whys)
     ledger.state.plan.CopyFrom(writer.plan)
     for rejection in ledger.rejections:
@@ -127,26 +90,43 @@ def replan(
     )
 
 
-def _are_far(ledger: Ledger, locations: Sequence[Location]) -> list[bool]:
-    return farther_than(terms.service_radius_meters(ledger.fleet), ledger.fleet.depot, locations)
+def _whats_left(
+    ledger: Ledger, day: WorkingDay, atlas: Atlas, far: dict[str, Why]
+) -> tuple[Statement, dict[str, Why]]:
+    """The problem for the search, and why each other order that is not dispatched stays out."""
+    crew = []
+    for vehicle in ledger.vehicles.values():
+        shift = roll_vehicle(ledger, vehicle)
+        is_on_duty = takes_new_work(vehicle) and shift.start < day.legal_end
+        if is_on_duty or (vehicle.trips and not is_broken_down(vehicle)):
+            crew.append((vehicle, shift))
+
+    entries, whys = [], {}
+    for entry in ledger.open_orders():
+        if entry.status == STATUS_DISPATCHED:
+            continue
+        if why := far.get(entry.order.id) or why_not_today(ledger, day, atlas, entry):
+            whys[entry.order.id] = why
+        else:
+            entries.append(entry)
+    statement = excuse_lateness(ledger, state_problem(ledger, atlas, entries, crew))
+
+    # What cannot be served would only distract the ants. What was planned before most likely can.
+    doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]
+    impossible = why_impossible(ledger, statement, doubtful)
+    whys |= {statement.names[index]: why for index, why in impossible.items()}
+    return statement.without(set(impossible)) if impossible else statement, whys
 
 
-def _out_of_area(ledger: Ledger, entries: Sequence[OrderState]) -> dict[str, Why]:
-    far = _are_far(ledger, [entry.order.location for entry in entries])
-    return {
-        entries[i].order.id: out_of_area(ledger, entries[i].order.location)
-        for i in np.flatnonzero(far)
-    }
+def _out_of_area(ledger: Ledger) -> dict[str, Why]:
+    orders = [entry.order for entry in ledger.open_orders()]
+    radius = terms.service_radius_meters(ledger.fleet)
+    far = farther_than(radius, ledger.fleet.depot, [order.location for order in orders])
+    return {order.id: out_of_area(ledger, order.location) for order in compress(orders, far)}
 
 
-def _locations(
-    ledger: Ledger,
-    entries: Sequence[OrderState],
-    whys: dict[str, Why],
-    expected: Sequence[Expected],
-) -> Iterator[Location]:
-    yield from (entry.order.location for entry in entries if entry.order.id not in whys)
-    yield from (each.order.location for each in expected)
+def _locations(ledger: Ledger, far: dict[str, Why]) -> Iterator[Location]:
+    yield from (entry.order.location for entry in ledger.open_orders() if entry.order.id not in far)
     for vehicle in ledger.vehicles.values():
         yield ledger.origin(vehicle)
         yield from (stop.location for stop in vehicle.committed)

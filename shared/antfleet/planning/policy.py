@@ -1,7 +1,9 @@
 """The parts of the dispatch policy. Benchmarks switch them off to see what each earns."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from antfleet.colony import Memory, Problem, Settings, Solution, solve
 from antfleet.colony.ant import Parameters
 
 
@@ -12,4 +14,4 @@ class Policy:
     warm_start: bool = True
     pheromone_retention: bool = True
     parameters: Parameters = field(default_factory=Parameters)
-    x: dict = field(default_factory=dict)
+    solve: Callable[[Problem, Settings, Memory, Sequence[str]], Solution] = solve

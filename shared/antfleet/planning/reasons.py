@@ -53,27 +53,37 @@ def out_of_area(ledger: Ledger, location: Location) -> Why:
 def why_not_today(ledger: Ledger, day: WorkingDay, atlas: Atlas, entry: OrderState) -> Why | None:
     """What keeps an order from the search altogether."""
     order, vehicle = entry.order, ledger.vehicles.get(entry.vehicle_id)
-    if vehicle and vehicle.trips and (trip := cargo.carrying_trip(vehicle, order.id)):
+    trip = cargo.carrying_trip(vehicle, order.id) if vehicle and vehicle.trips else None
+    if vehicle and trip:
         if is_broken_down(vehicle):
-            detail = f"It is aboard {vehicle.id}, which has broken down. Make the vehicle available again, or cancel the order."
+            detail = (
+                f"It is aboard {vehicle.id}, which has broken down. "
+                "Make the vehicle available again, or cancel the order."
+            )
             return Why(plan_pb2.REASON_STRANDED, detail)
         if trip is not vehicle.trips[-1] or not is_under_way(vehicle):
-            detail = f"It did not fit the trip of {vehicle.id}, and is planned again once that is back at the depot."
+            detail = (
+                f"It did not fit the trip of {vehicle.id}. "
+                "It is planned again once that is reported back at the depot."
+            )
             return Why(plan_pb2.REASON_NO_ROOM, detail)
-        return None
     if atlas.unreachable and atlas.place(order.location) in atlas.unreachable:
         return UNREACHABLE
     if order.time_windows or order.HasField("ready"):
         starts = (start for start, end in terms.time_windows(order) if end >= ledger.now)
         if max(min(starts, default=-inf), terms.ready_time(order)) >= day.legal_end:
             return Why(plan_pb2.REASON_LATER_DAY, "It is due on a later day, and is planned then.")
+    if trip:
+        return None
     if entry.known_seconds >= day.cutoff:
         detail = f"It came after the cut-off at {ledger.fleet.cutoff}, and goes to the next day."
         return Why(plan_pb2.REASON_AFTER_CUTOFF, detail)
     if order.vehicle_id:
         bound = ledger.vehicles.get(order.vehicle_id)
         if not (bound and takes_new_work(bound)) or bound.shift_start.seconds >= day.legal_end:
-            detail = f"It is bound to {order.vehicle_id}, which is not on duty. Change or remove its vehicle_id."
+            detail = (
+                f"It is bound to {order.vehicle_id}, which is not on duty. Change its vehicle_id."
+            )
             return Why(plan_pb2.REASON_NO_VEHICLE, detail)
     return None
 
@@ -137,12 +147,19 @@ def _obstacle(
     if first_arrival == inf:
         return Why(
             plan_pb2.REASON_NO_ROOM,
-            "Every vehicle that could take it has made all its trips. Raise max_trips, or add a vehicle.",
+            "Every vehicle that could take it has made all its trips. "
+            "Raise max_trips, or add a vehicle.",
         )
     if first_return == inf:
-        detail = f"No vehicle can be there before {_clock(ledger, first_arrival)}, after its last time window. Give it a later one."
+        detail = (
+            f"No vehicle can be there before {_clock(ledger, first_arrival)}, "
+            "which is after its last time window. Give it a later one."
+        )
         return Why(plan_pb2.REASON_MISSES_TIME_WINDOW, detail)
-    detail = f"No vehicle could serve it and be home before {_clock(ledger, first_return)}, past its legal overtime. Extend a shift or max_overtime."
+    detail = (
+        f"No vehicle could serve it and be home before {_clock(ledger, first_return)}, "
+        "which is past its legal overtime. Extend a shift, or raise max_overtime."
+    )
     return Why(plan_pb2.REASON_EXCEEDS_SHIFT, detail)
 
 
@@ -187,4 +204,5 @@ def _first_arrival(
 
 
 def _clock(ledger: Ledger, seconds_from_now: float) -> str:
-    return f"{datetime.fromtimestamp(ledger.now + seconds_from_now, terms.time_zone(ledger.fleet)):%H:%M}"
+    time = datetime.fromtimestamp(ledger.now + seconds_from_now, terms.time_zone(ledger.fleet))
+    return f"{time:%H:%M}"

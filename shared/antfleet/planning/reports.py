@@ -63,7 +63,8 @@ def _pass_depot(ledger: Ledger, vehicle: VehicleState, index: int, time: float) 
 def _depot_stop(
     ledger: Ledger, vehicle: VehicleState, time: float, *, has_arrived: bool
 ) -> int | None:
-    is_repeat = not vehicle.HasField("origin") or time < vehicle.free_seconds
+    was_home = not vehicle.HasField("origin")
+    is_repeat = time <= vehicle.free_seconds if was_home else time < vehicle.free_seconds
     index = committed_index(vehicle, "")
     if not vehicle.trips or (is_repeat and index != 0):
         return None

@@ -7,7 +7,7 @@ from antfleet.planning.calendar import Shift, shift_of
 from antfleet.planning.commitment import close_order, take_back_all
 from antfleet.planning.ledger import FINISHED, Ledger, RefusedError, is_broken_down
 from antfleet.v1.plan_pb2 import STATUS_FAILED, STATUS_UNASSIGNED
-from antfleet.v1.state_pb2 import VehicleState
+from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 
 def roll_vehicle(ledger: Ledger, vehicle: VehicleState) -> Shift:
@@ -35,14 +35,10 @@ def forget_the_past(ledger: Ledger) -> None:
         if entry.status in FINISHED:
             if entry.finished_seconds < kept_since:
                 del ledger.orders[entry.order.id], orders[index]
-        elif (
-            entry.status == STATUS_UNASSIGNED
-            and terms.deadline(entry.order) < ledger.now - DAY_SECONDS
-        ):
-            if entry.known_seconds < ledger.now - DAY_SECONDS:
-                close_order(ledger, entry, STATUS_FAILED, ledger.now)
-                reason = "its last time window closed over a day ago, so it now counts as failed"
-                ledger.reject(RefusedError("expired", "time_windows", reason), entry.order.id)
+        elif _has_expired(entry, ledger.now - DAY_SECONDS):
+            close_order(ledger, entry, STATUS_FAILED, ledger.now)
+            reason = "its last time window closed over a day ago, so it now counts as failed"
+            ledger.reject(RefusedError("expired", "time_windows", reason), entry.order.id)
 
     told = {a.vehicle_id: a for a in ledger.state.plan.assignments}
     for index in reversed(range(len(vehicles))):
@@ -52,3 +48,8 @@ def forget_the_past(ledger: Ledger) -> None:
             last = told.get(vehicle.id)
             if not last or (not last.stops and seconds_of(last.as_of) < ledger.now - DAY_SECONDS):
                 del ledger.vehicles[vehicle.id], vehicles[index]
+
+
+def _has_expired(entry: OrderState, day_ago: float) -> bool:
+    is_waiting = entry.status == STATUS_UNASSIGNED and entry.known_seconds < day_ago
+    return is_waiting and terms.deadline(entry.order) < day_ago

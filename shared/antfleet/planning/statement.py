@@ -4,46 +4,56 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-import numpy as np
-from scipy.spatial import KDTree
-
 from antfleet import colony
 from antfleet.colony import DEPOT, Loading, Problem
 from antfleet.colony.problem import ANY_VEHICLE, Tour
 from antfleet.model import limits, terms
 from antfleet.model.times import seconds_of
-from antfleet.planning.anticipation import Expected
 from antfleet.planning.calendar import Shift
-from antfleet.planning.ledger import Ledger, is_under_way, takes_new_work
+from antfleet.planning.ledger import Ledger, is_depot, is_under_way, takes_new_work
 from antfleet.planning.progress import free_time
 from antfleet.travel.atlas import DEPOT_PLACE, Atlas
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
+from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED
 from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 # A skill that every order needs unless it is aboard, and that off-duty vehicles lack.
 ON_DUTY = ""
 
-EXPECTED_PRIORITY = -1
+_BEHIND = (STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED)
+
 ABOARD_PRIORITY_BONUS = limits.MAX_PRIORITY + 1
 
 # By default a stop moves to another vehicle only to save this share of the last plan's mean leg.
-MOVE_PRICE_IN_LEGS = 0.1
+MOVE_PRICE_IN_LEGS = 0.03
 
 
 @dataclass(frozen=True)
 class Statement:
     problem: Problem
-    entries: Sequence[OrderState]  # the real orders; the expected ones follow them
+    entries: Sequence[OrderState]  # by order
     vehicles: Sequence[VehicleState]
     names: Sequence[str]  # by place
     dimensions: Sequence[str]
 
-    def tours(self) -> list[Tour]:
-        """The last search's tours, from where each vehicle now stands."""
-        index = {name: order for order, name in enumerate(self.names[: len(self.problem.orders)])}
-        index[""] = DEPOT
-        return [[index[name] for name in v.tour if name in index] for v in self.vehicles]
+    def announced_tours(self, ledger: Ledger) -> list[Tour]:
+        """The last plan, from where each vehicle now stands."""
+        index = {entry.order.id: order for order, entry in enumerate(self.entries)}
+        told = {each.vehicle_id: each.stops for each in ledger.state.plan.assignments}
+        tours = []
+        for vehicle in self.vehicles:
+            tour = [DEPOT]
+            for stop in told.get(vehicle.id, ()):
+                if is_depot(stop):
+                    tour.append(DEPOT)
+                elif stop.order_id in index:
+                    tour.append(index[stop.order_id])
+                elif (entry := ledger.orders.get(stop.order_id)) and entry.status in _BEHIND:
+                    # The vehicle has got as far as this trip.
+                    tour = tour[len(tour) - 1 - tour[::-1].index(DEPOT) :]
+            tours.append(tour[1:] if is_under_way(vehicle) else tour)
+        return tours
 
     def without(self, orders: set[int]) -> "Statement":
         kept = [place for place in range(len(self.names)) if place not in orders]
@@ -67,38 +77,31 @@ def state_problem(
     ledger: Ledger,
     atlas: Atlas,
     entries: Sequence[OrderState],
-    expected: Sequence[Expected],
     crew: Sequence[tuple[VehicleState, Shift]],
-    x,
 ) -> Statement:
     vehicles = [vehicle for vehicle, _ in crew]
     translator = _Translator(ledger, vehicles)
-    orders = [*(entry.order for entry in entries), *(each.order for each in expected)]
-    places = [*(atlas.place(order.location) for order in orders), DEPOT_PLACE]
-    names = [*(order.id for order in orders), ""]
+    places = [*(atlas.place(entry.order.location) for entry in entries), DEPOT_PLACE]
+    names = [*(entry.order.id for entry in entries), ""]
     stated_vehicles = []
     for vehicle, shift in crew:
         stated_vehicles.append(translator.vehicle(vehicle, shift, start_place=len(places)))
         if is_under_way(vehicle):
-            places.append(atlas.place(fictitious_depot(ledger, vehicle)))
+            places.append(atlas.place(_fictitious_depot(ledger, vehicle)))
+            # Under its last order's name, the fictitious depot inherits that order's pheromone.
             last_stops = [*vehicle.driven[-1:], *vehicle.committed]
             names.append((last_stops[-1].order_id if last_stops else "") or f"\t{vehicle.id}")
     problem = Problem(
-        space=atlas.space(
-            places,
-            _offsets(atlas, places, len(entries), expected) * x.get("jit", 0.5)
-            if expected
-            else None,
-        ),
-        orders=[*map(translator.real_order, entries), *map(translator.expected_order, expected)],
+        space=atlas.space(places),
+        orders=[translator.order(entry) for entry in entries],
         vehicles=stated_vehicles,
         reload=seconds_of(ledger.fleet.reload),
-        move_price=_move_price(ledger) * x.get("mp", 1),
+        move_price=_move_price(ledger),
     )
     return Statement(problem, entries, vehicles, names, translator.dimensions)
 
 
-def fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
+def _fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
     return vehicle.committed[-1].location if vehicle.committed else ledger.origin(vehicle)
 
 
@@ -108,20 +111,6 @@ def _move_price(ledger: Ledger) -> float:
     plan = ledger.state.plan
     legs = sum(len(assignment.stops) for assignment in plan.assignments)
     return MOVE_PRICE_IN_LEGS * plan.distance_meters / legs if legs else 0.0
-
-
-def _offsets(
-    atlas: Atlas, places: Sequence[int], first: int, expected: Sequence[Expected]
-) -> np.ndarray:
-    """Expected orders lie about as far from their models as the known places do from each other."""
-    known, points = atlas.points(sorted(set(places))), atlas.points(places)
-    offsets, rows = np.zeros_like(points), slice(first, first + len(expected))
-    spacing = KDTree(known).query(points[rows], k=[min(3, len(known))])[0]
-    offsets[rows] = spacing * np.array([each.offset for each in expected])[:, : points.shape[1]]
-    if points.shape[1] == 3:
-        up = points / np.linalg.norm(points, axis=1, keepdims=True)
-        offsets -= up * (offsets * up).sum(axis=1, keepdims=True)
-    return offsets
 
 
 class _Translator:
@@ -139,7 +128,7 @@ class _Translator:
     def amounts(self, named: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
         return tuple([named.get(dimension, default) for dimension in self.dimensions])
 
-    def real_order(self, entry: OrderState) -> colony.Order:
+    def order(self, entry: OrderState) -> colony.Order:
         order = entry.order
         if (carrier := self.aboard.get(order.id)) is not None:
             return self._order(order, -inf)._replace(
@@ -151,20 +140,12 @@ class _Translator:
         announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
         return self._order(order, terms.ready_time(order), announced)
 
-    def expected_order(self, expected: Expected) -> colony.Order:
-        # Bulk is aboard in any case, so such an order only has to be known before it is served.
-        order = self._order(expected.order, expected.known, needs_goods=not self.is_bulk)
-        return order._replace(priority=EXPECTED_PRIORITY)
-
-    def _order(
-        self, order: Order, ready: float, announced: int = ANY_VEHICLE, *, needs_goods: bool = True
-    ) -> colony.Order:
+    def _order(self, order: Order, ready: float, announced: int = ANY_VEHICLE) -> colony.Order:
         windows = [(start - self.now, end - self.now) for start, end in terms.time_windows(order)]
         is_delivery = terms.is_delivery(order)
         release = ready - self.now if ready > self.now else -inf
-        if release > 0 and not (is_delivery and needs_goods):
-            windows = _opening_at(release, windows)
-            release = -inf
+        if release > 0 and not is_delivery:
+            windows, release = _opening_at(release, windows), -inf
         return colony.Order(
             self.amounts(order.delivery),
             self.amounts(order.pickup) if order.pickup else (),

@@ -39,8 +39,8 @@ class PlanWriter:
 
     def assign(
         self, vehicle: VehicleState, legs: Sequence[Leg], entries: Sequence[OrderState]
-    ) -> int:
-        """Add the vehicle's assignment. Returns how many of the legs that dispatches."""
+    ) -> None:
+        """Add the vehicle's assignment, and dispatch the legs that leave before the next plan."""
         stops = [
             self._stop(vehicle, leg, None if leg.to == DEPOT else entries[leg.to]) for leg in legs
         ]
@@ -63,7 +63,6 @@ class PlanWriter:
         plan.distance_meters += assignment.distance_meters
         if seconds_of(assignment.overtime) > seconds_of(plan.max_overtime):
             plan.max_overtime.CopyFrom(assignment.overtime)
-        return dispatched
 
     def leave_unassigned(self, whys: Mapping[str, Why]) -> None:
         for order_id, entry in self.ledger.orders.items():

@@ -1,7 +1,6 @@
 """Travel between the places of one plan: on roads where they are known, else estimated."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,28 +68,11 @@ class Atlas:
     def place(self, location: Location) -> int:
         return self._places[pair_of(location)]
 
-    def points(self, places: Sequence[int]) -> NDArray[np.float64]:
-        """In meters, on the plane or around the centre of the earth."""
-        return self._estimates.points[places]
-
     def leg(self, origin: Location, destination: Location) -> tuple[float, float]:
         """Meters and seconds."""
         ends = self.space([self.place(origin), self.place(destination)])
         meters, seconds = measure(ends, 0, 1)
         return float(meters), float(seconds)
 
-    def space(
-        self, places: Sequence[int], offsets: NDArray[np.float64] | None = None
-    ) -> Coordinates | Matrix:
-        """Travel between these places, each moved aside by its offset in meters."""
-        points = self.points(places)
-        if offsets is None:
-            offsets = np.zeros_like(points)
-        if self._roads is None:
-            return replace(self._estimates, points=points + offsets)
-        aside = np.linalg.norm(offsets, axis=1)
-        extra, cells = (aside + aside[:, None]) / 2, np.ix_(places, places)
-        return Matrix(
-            self._roads.distance[cells] + extra,
-            self._roads.duration[cells] + extra * self._estimates.time_per_distance,
-        )
+    def space(self, places: Sequence[int]) -> Coordinates | Matrix:
+        return (self._roads or self._estimates).subset(places)

@@ -21,7 +21,7 @@ def pair_of(location: Location) -> Pair:
 def on_sphere(lat_lon: Sequence[Pair]) -> NDArray[np.float64]:
     lat, lon = np.radians(lat_lon).T
     unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    return EARTH_RADIUS_METERS * unit
+    return np.asarray(EARTH_RADIUS_METERS * unit)
 
 
 def straight_meters(one: Location, other: Location) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from antfleet.colony.allocation import LooseTrips, least_busy
 from antfleet.colony.arrays import NONE, TOLERANCE, Flags, Floats, Ints, record
 from antfleet.colony.chance import Dice
-from antfleet.colony.compiled import Records, compiled, entry_point, inlined
+from antfleet.colony.compiled import Records, compiled, entry_point, inlined, wide
 from antfleet.colony.feasibility import may_join_under_way, may_load, service_start
 from antfleet.colony.network import distance, travel_time
 from antfleet.colony.packed import PackedProblem
@@ -136,7 +136,7 @@ def _walk(
         if count == 0:
             break
         chosen = transition_rule(walker.attractions[:count], constants.q0, walker.dice)
-        _visit(problem, walker, loose, np.int64(walker.candidates[chosen]))
+        _visit(problem, walker, loose, wide(walker.candidates[chosen]))
     home = progress.clock + travel_time(problem.network, progress.place, problem.depot)
     trip.end = progress.stops
     trip.duration += home
@@ -151,7 +151,7 @@ def _list_candidates(
     place, depot_slot, count = walker.progress[0].place, pheromone.shape[1] - 1, 0
     at_depot = place == problem.depot
     for slot in range(len(problem.orders) if at_depot else depot_slot):
-        order = slot if at_depot else np.int64(problem.neighbours[place, slot])
+        order = slot if at_depot else wide(problem.neighbours[place, slot])
         if not walker.visited[order] and _fits(problem, walker, order, under_way):
             tau = pheromone[order, depot_slot] if at_depot else pheromone[place, slot]
             length = distance(problem.network, place, order)

@@ -4,10 +4,8 @@ Within trips: remove crossings, swap two stops, reinsert a stop. Between trips: 
 stops, move a stop. Each step gives every order its best such move, until none is left.
 """
 
-import numpy as np
-
 from antfleet.colony.arrays import NONE, TOLERANCE
-from antfleet.colony.compiled import compiled, entry_point, inlined
+from antfleet.colony.compiled import compiled, entry_point, inlined, wide
 from antfleet.colony.edits import insert, keep, remove, settle_touched, undo
 from antfleet.colony.feasibility import max_overtime, trip_accepts
 from antfleet.colony.network import distance
@@ -32,7 +30,7 @@ def improve(problem: PackedProblem, routes: Routes, step: int) -> None:
 def _make_best_move(problem: PackedProblem, routes: Routes, step: int, order: int) -> bool:
     best_gain, partner = TOLERANCE, NONE
     for slot in range(1, problem.neighbours.shape[1]):
-        other = np.int64(problem.neighbours[order, slot])
+        other = wide(problem.neighbours[order, slot])
         trip = trip_of(routes, other)
         if trip == NONE or (trip == trip_of(routes, order)) != (step < EXCHANGE_BETWEEN):
             continue
@@ -56,7 +54,7 @@ def _gain(problem: PackedProblem, routes: Routes, step: int, order: int, node: i
     if node == order or node == before:  # noqa: SIM109 (a tuple is slower here)
         return 0.0
     beyond = next_of(routes, node)
-    cut = routes.nodes[order].leg + routes.nodes[node].leg
+    cut: float = routes.nodes[order].leg + routes.nodes[node].leg
     if step == UNCROSS:
         return cut - _leg(problem, routes, order, node) - _leg(problem, routes, after, beyond)
     cut += routes.nodes[before].leg

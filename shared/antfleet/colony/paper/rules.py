@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from antfleet.colony.allocation import LooseTrips
 from antfleet.colony.arrays import Floats, Ints
 from antfleet.colony.chance import Dice, uniform
-from antfleet.colony.compiled import compiled, entry_point, inlined
+from antfleet.colony.compiled import compiled, entry_point, inlined, wide
 from antfleet.colony.packed import PackedProblem
 from antfleet.colony.pheromone import blend
 
@@ -87,7 +85,7 @@ def _update_arcs(
     problem: PackedProblem, pheromone: Floats, arcs: Ints, target: float, rho: float
 ) -> None:
     for arc in range(len(arcs)):
-        update_arc(problem, pheromone, np.int64(arcs[arc, 0]), np.int64(arcs[arc, 1]), target, rho)
+        update_arc(problem, pheromone, wide(arcs[arc, 0]), wide(arcs[arc, 1]), target, rho)
 
 
 @compiled

@@ -1,0 +1,1 @@
+"""Measurements of antfleet beside its peers and the published results."""

@@ -1,0 +1,1 @@
+"""The dispatch policy, on days that unfold."""

@@ -1,0 +1,1 @@
+"""Plan quality per second, on problems with everything known at the start."""

@@ -1,0 +1,202 @@
+"""Whatever is thrown at the planner, over several days, its promises hold."""
+
+from collections import Counter
+from datetime import datetime
+from itertools import accumulate, pairwise, takewhile
+
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+from antfleet.v1.plan_pb2 import Status
+from tests.planning.desk import DAY, Desk, at, km, van
+
+VANS = ("V1", "V2", "V3")
+CAPACITY, OVERTIME_SECONDS = 10, 1800
+OPEN = ("unassigned", "planned", "dispatched")
+
+order_ids = st.sampled_from([f"o{number}" for number in range(14)])
+places = st.builds(km, st.integers(-20, 20), st.integers(-20, 20))
+vans = st.sampled_from(VANS)
+
+
+def seconds(text):
+    return (datetime.fromisoformat(text) - DAY).total_seconds()
+
+
+class AnyDay(RuleBasedStateMachine):
+    @initialize(
+        goods=st.sampled_from(["parcels", "bulk"]),
+        progress=st.sampled_from(["reported", "assumed"]),
+        cutoff=st.sampled_from(["", "13:00"]),
+        geofence=st.sampled_from([0, 500]),
+    )
+    def define_fleet(self, goods, progress, cutoff, geofence):
+        vehicles = [van(name, max_overtime=f"{OVERTIME_SECONDS}s") for name in VANS]
+        vehicles[2]["max_trips"] = 1
+        self.desk = Desk(
+            *vehicles, goods=goods, progress=progress, cutoff=cutoff, geofence_meters=geofence,
+            interval="900s", reload="300s", keep_finished="2000000s", search={"iterations": 1},
+        )  # fmt: skip
+        self.minutes = 7 * 60
+        self.sent, self.disturbed = set(), set()
+        self.desk.tick(self.clock)
+
+    @property
+    def clock(self):
+        return f"0:{self.minutes}"
+
+    @rule(
+        orders=st.lists(
+            st.tuples(
+                order_ids,
+                places,
+                st.integers(0, 11),
+                st.booleans(),
+                st.none() | st.integers(-60, 600),
+            ),
+            min_size=1,
+            max_size=5,
+        )
+    )
+    def send_or_amend_orders(self, orders):
+        for name, place, size, is_pickup, opens_in in orders:
+            terms = {"service": "600s"} | ({"pickup": {"kg": size}} if is_pickup else {})
+            if opens_in is not None:
+                opens = self.minutes + opens_in
+                terms["time_windows"] = [{"start": at(f"0:{opens}"), "end": at(f"0:{opens + 90}")}]
+            self.desk.order(name, place, size, **terms)
+            if name in self.sent:
+                self.disturb(name)
+            self.sent.add(name)
+
+    @rule(name=order_ids)
+    def cancel(self, name):
+        self.desk.cancel(name)
+        self.disturb(name)
+
+    @rule(
+        vehicle=vans, status=st.sampled_from(["available", "available", "off_duty", "broken_down"])
+    )
+    def change_status(self, vehicle, status):
+        self.desk.set_status(vehicle, status)
+        if status == "broken_down":
+            self.disturbed |= {vehicle, *self.desk.route(vehicle)}
+
+    @rule(vehicle=vans, place=places, minutes_ago=st.integers(-20, 60), at_next_stop=st.booleans())
+    def send_position(self, vehicle, place, minutes_ago, at_next_stop):
+        stops = self.desk.stops(vehicle)
+        place = stops[0]["location"] if at_next_stop and stops else place
+        self.desk.position(vehicle, place, f"0:{self.minutes - minutes_ago}")
+
+    @rule(
+        vehicle=vans,
+        turn=st.sampled_from([0, 0, 0, 1, 2]),
+        kind=st.sampled_from(["done", "done", "failed", "departed"]),
+    )
+    def report(self, vehicle, turn, kind):
+        for stop in self.desk.stops(vehicle)[turn : turn + 1]:
+            self.desk.report(vehicle, kind, stop.get("order_id", ""))
+            if turn or kind == "failed" or stop["status"] == "planned":
+                self.disturbed.add(vehicle)
+
+    def disturb(self, order):
+        """Its vehicle's load is no longer of our choosing."""
+        self.disturbed |= {order, (self.desk.status(order) or {}).get("vehicle_id")}
+
+    @rule(minutes=st.sampled_from([1, 15, 15, 15, 40, 200, 900]))
+    def tick(self, minutes):
+        before, plan_before = self.desk.state, self.desk.plan
+        self.minutes += minutes
+        plan = self.desk.tick(self.clock)
+        self.each_order_is_in_one_state(plan)
+        for assignment, told, vehicle, earlier in zip(
+            plan["assignments"],
+            plan_before["assignments"],
+            self.desk.state.vehicles,
+            before.vehicles,
+            strict=True,
+        ):
+            self.no_limit_is_broken(assignment, vehicle)
+            # A new shift takes back what was never reported.
+            if (
+                vehicle.shift_start == earlier.shift_start
+                or self.desk.fleet["progress"] == "assumed"
+            ):
+                self.no_dispatched_leg_is_taken_back(told)
+                self.no_parcel_changes_vehicle(earlier, vehicle)
+        self.disturbed = {
+            v.id for v in self.desk.state.vehicles if v.id in self.disturbed and v.trips
+        }
+
+    def each_order_is_in_one_state(self, plan):
+        stops = [
+            stop for each in plan["assignments"] for stop in each["stops"] if "order_id" in stop
+        ]
+        listed = Counter(
+            (each["order_id"], each.get("status", "unassigned"))
+            for each in stops + plan["unassigned"]
+        )
+        statuses = [(name, self.desk.status(name)["status"]) for name in self.sent]
+        assert listed == Counter(pair for pair in statuses if pair[1] in OPEN)
+        assert all(each["detail"] for each in plan["unassigned"])
+
+    def no_limit_is_broken(self, assignment, vehicle):
+        stops, orders = assignment["stops"], {e.order.id: e.order for e in self.desk.state.orders}
+        times = [
+            seconds(stop[moment]) for stop in stops for moment in ("leave", "arrive", "finish")
+        ]
+        assert all(later >= earlier - 1e-4 for earlier, later in pairwise(times))
+        if any(stop["status"] == "planned" and "order_id" in stop for stop in stops):
+            assert float(assignment["overtime"][:-1]) <= OVERTIME_SECONDS + 1e-3
+        if vehicle.id == "V3" and vehicle.id not in self.disturbed:
+            assert self.desk.route("V3").count("depot") <= 1
+
+        trips = "".join(f"{stop.get('order_id', '|')} " for stop in stops).split("|")
+        for number, trip in enumerate(trips):
+            served = [orders[name] for name in trip.split()]
+            load = sum(order.delivery.get("kg", 0) for order in served)
+            if number == 0 and vehicle.trips:
+                if vehicle.id in self.disturbed:
+                    continue
+                done = takewhile(lambda stop: stop.order_id, reversed(vehicle.driven))
+                load += sum(
+                    orders[s.order_id].pickup.get("kg", 0)
+                    for s in done
+                    if s.status == Status.STATUS_DONE
+                )
+            changes = (order.pickup.get("kg", 0) - order.delivery.get("kg", 0) for order in served)
+            assert (
+                vehicle.id in self.disturbed
+                or max(accumulate(changes, initial=load)) <= CAPACITY + 1e-6
+            )
+
+    def no_dispatched_leg_is_taken_back(self, told):
+        for stop in told["stops"]:
+            if stop["status"] == "dispatched" and stop.get("order_id", "depot") not in {
+                "depot",
+                *self.disturbed,
+            }:
+                status = self.desk.status(stop["order_id"])
+                assert status["status"] in ("dispatched", "done", "failed")
+                assert status["vehicle_id"] == told["vehicle_id"]
+
+    def no_parcel_changes_vehicle(self, earlier, vehicle):
+        has_been_home = any(
+            not stop.order_id and stop not in earlier.driven for stop in vehicle.driven
+        )
+        if earlier.HasField("origin") and earlier.trips and not has_been_home and vehicle.trips:
+            for name in earlier.trips[0].parcel_ids:
+                status = self.desk.status(name)
+                assert name in self.disturbed or status["vehicle_id"] == vehicle.id
+
+
+AnyDay.TestCase.settings = settings(
+    phases=[Phase.generate],  # shrinking such long runs takes minutes
+    max_examples=150,
+    stateful_step_count=60,
+    deadline=None,
+    derandomize=True,
+    database=None,
+)
+TestAnyDay = AnyDay.TestCase
