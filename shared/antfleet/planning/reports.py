@@ -27,7 +27,7 @@ def apply_report(ledger: Ledger, event: Event) -> None:
     time = min(seconds_of(report.time), ledger.now) if report.HasField("time") else ledger.now
     status = STATUS_DONE if report.kind == REPORT_KIND_DONE else STATUS_FAILED
     if not report.order_id:
-        index = _depot_stop(ledger, vehicle, time, has_arrived=report.kind == REPORT_KIND_DONE)
+        index = _depot_stop(ledger, vehicle, time, has_arrived=report.kind != REPORT_KIND_DEPARTED)
     elif (entry := ledger.order(report.order_id)).status in FINISHED:
         if report.kind == REPORT_KIND_DONE and entry.status != STATUS_DONE:
             entry.status, entry.vehicle_id = STATUS_DONE, vehicle.id
