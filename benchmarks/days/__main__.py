@@ -18,8 +18,8 @@ US, SEEDS = "antfleet", (1, 2, 3)
 FRESH = [US, "dispatch: immediate"]
 OTHERS = [*(method for method in METHODS if method not in FRESH), HINDSIGHT]
 
-# The many methods that are only compared run on every so-manieth of the paper's overtime cases.
-SAMPLE_STEP = 4
+# The many methods that are only compared run on every second Kilby day and every sixth overtime case.
+KILBY_STEP, OVERTIME_STEP = 2, 6
 
 
 @dataclass(frozen=True)
@@ -136,13 +136,15 @@ def table_five(bench: Bench) -> None:
 
 
 def _compare(bench: Bench, title: str, methods: Sequence[str], *, fresh: bool) -> None:
-    days = [case._replace(fresh_arrivals=fresh) for case in bench.kilby_cases()]
+    days = [
+        case._replace(fresh_arrivals=fresh) for case in bench.kilby_cases() if case.name != "f134"
+    ][::KILBY_STEP]
     sample = [
         (c._replace(fresh_arrivals=fresh), row)
         for c, row in bench.overtime_cases()
         if row["best_distance"]
     ]
-    tight, rows = zip(*sample[::SAMPLE_STEP], strict=True)
+    tight, rows = zip(*sample[::OVERTIME_STEP], strict=True)
 
     def line(method: str) -> list[str]:
         loose_runs, tight_runs = bench.means(method, days), bench.means(method, tight)
@@ -153,14 +155,33 @@ def _compare(bench: Bench, title: str, methods: Sequence[str], *, fresh: bool) -
         return [
             method,
             _sum_without_f134(days, [r.distance for r in loose_runs]),
-            f"{sum(r.seconds for r in loose_runs):.0f} s",
             f"{np.mean(overtimes):.1%}",
             f"{np.mean(ratios):.3f}",
             f"{sum(r.unserved for r in loose_runs):g}, {sum(r.unserved for r in tight_runs):g}",
         ]
 
-    headings = ["Method", "Kilby sum", "Kilby time", "Overtime", "Distance", "Unserved"]
-    print_table(f"{title}: one seed, {len(tight)} overtime cases", headings, map(line, methods))
+    headings = ["Method", "Kilby sum", "Overtime", "Distance", "Unserved"]
+    print_table(
+        f"{title}: one seed, {len(days)} Kilby days, {len(tight)} overtime cases",
+        headings,
+        map(line, methods),
+    )
+
+
+def paper(bench: Bench) -> None:
+    cases = bench.kilby_cases()
+    runs = bench.means("--preset paper", cases)
+    print_table(
+        f"--preset paper --iterations 200 on the {len(cases)} Kilby days",
+        ["Sum without f134", "Unserved", "Time"],
+        [
+            [
+                _sum_without_f134(cases, [r.distance for r in runs]),
+                f"{sum(r.unserved for r in runs):g}",
+                f"{sum(r.seconds for r in runs):.0f} s",
+            ]
+        ],
+    )
 
 
 def methods(bench: Bench) -> None:
@@ -171,7 +192,7 @@ def fresh(bench: Bench) -> None:
     _compare(bench, "Arrival times drawn afresh", FRESH, fresh=True)
 
 
-def city(bench: Bench, seeds: Sequence[int] = range(101, 107)) -> None:
+def city(bench: Bench, seeds: Sequence[int] = range(101, 105)) -> None:
     def line(vehicles: int, dispatch: str) -> list[object]:
         jobs = [bench.pool.submit(city_day, seed, vehicles, dispatch) for seed in seeds]
         served, late, kilometres, minutes = np.sum([job.result() for job in jobs], axis=0)
@@ -194,7 +215,7 @@ def city(bench: Bench, seeds: Sequence[int] = range(101, 107)) -> None:
 def main() -> None:
     parts = {
         part.__name__.replace("_", "-"): part
-        for part in (table_three, table_five, methods, fresh, city)
+        for part in (table_three, table_five, paper, methods, fresh, city)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)

@@ -97,3 +97,30 @@ def test_a_tick_that_goes_back_in_time_leaves_the_clock_where_it_was():
     first = desk.tick("09:00")
     second = desk.tick("08:00")
     assert (second["as_of"], second["version"]) == (first["as_of"], 2)
+
+
+def test_a_trip_runs_on_across_midnight_when_the_vehicle_has_no_shift():
+    desk = Desk({"id": "V1"})
+    desk.order("A", km(10))
+    desk.tick("23:35")
+    desk.tick("00:05", day=1)
+    assert (desk.status("A")["status"], leaves(desk)) == ("dispatched", at("23:35"))
+
+
+def test_the_morning_shift_begins_a_new_day_while_the_night_shift_ends_the_old():
+    night = van("night", shift={"start": "22:00", "end": "08:00"}, max_overtime="1800s")
+    desk = Desk(night, van("V1"))
+    desk.order("A", km(1), time_windows=window("14:00", "15:00"))
+    desk.tick("08:00")
+    assert desk.route() == ["A", "depot"]
+
+
+def test_a_last_return_that_is_never_reported_does_not_spoil_tomorrow():
+    desk = Desk()
+    desk.order("A", km(5))
+    desk.tick("08:00")
+    desk.report("V1", "done", "A")
+    desk.tick("08:05")
+    desk.order("B", km(5))
+    plan = desk.tick("18:00")
+    assert (desk.route(), plan["max_overtime"]) == (["B", "depot"], "0s")

@@ -28,11 +28,11 @@ def test_an_identical_repeat_changes_nothing_even_after_a_cancellation(desk):
     assert (desk.status("B")["status"], desk.refusals) == ("cancelled", [])
 
 
-def test_a_changed_order_reopens_a_cancelled_one_which_is_loaded_anew(desk):
+def test_a_changed_order_reopens_a_cancelled_one_whose_parcel_is_still_aboard(desk):
     desk.cancel("B")
-    desk.order("B", km(5, 3), 2, vehicle_id="V1")
+    desk.order("B", km(5, 3), 2)
     desk.tick("08:01")
-    assert desk.route() == ["A", "depot", "B", "depot"]
+    assert desk.route() == ["A", "B", "depot"]
 
 
 def test_a_done_order_can_be_neither_amended_nor_cancelled(desk):
@@ -152,3 +152,26 @@ def test_a_fleet_without_vehicles_still_gets_a_plan():
     desk.order("A", km(1))
     desk.tick("08:00")
     assert desk.reasons == {"A": "no_vehicle"}
+
+
+def test_a_dispatched_order_that_is_put_off_to_tomorrow_holds_up_no_one(desk):
+    desk.order("A", km(5), 6, time_windows=window("09:00", "10:00", day=1))
+    desk.tick("08:01")
+    assert (desk.route(), desk.reasons) == (["B", "depot"], {"A": "later_day"})
+
+
+def test_a_parcel_aboard_moves_forward_to_meet_an_earlier_deadline(desk):
+    desk.order("C", km(5, 1), 0, pickup={"kg": 0}, service="3600s")
+    desk.order("B", km(5, 3), 3, time_windows=window("08:00", "08:10"))
+    desk.tick("08:01")
+    assert (desk.route()[:2], desk.status("B")["late"]) == (["A", "B"], False)
+
+
+def test_a_cancellation_before_a_long_tick_does_not_shift_the_rest_of_the_day():
+    desk = Desk(progress="assumed")
+    desk.order("A", km(5), time_windows=window("08:00", "08:06"))
+    desk.order("B", km(6), service="20000s")
+    desk.tick("08:00")
+    desk.cancel("A")
+    desk.tick("15:00")
+    assert (desk.status("B")["status"], desk.route()) == ("done", [])

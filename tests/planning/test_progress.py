@@ -146,3 +146,31 @@ def test_a_removed_vehicle_is_told_that_it_has_no_work():
     desk.tick("07:01")
     assert (desk.route("V1"), desk.assignment("V1")["version"]) == ([], 2)
     assert desk.route("V2") == ["A", "depot"]
+
+
+def test_a_vehicle_mended_the_next_day_still_has_its_parcels():
+    desk = on_the_road()
+    desk.set_status("V1", "broken_down")
+    desk.tick("08:05")
+    desk.set_status("V1", "available")
+    desk.tick("08:30", day=1)
+    assert (desk.route(), arrival(desk)) == (["A", "B", "C", "depot"], "08:35")
+
+
+def test_a_driver_overrules_the_geofence():
+    desk = on_the_road(geofence_meters=100)
+    desk.position("V1", km(10), "08:10")
+    desk.tick("08:16")
+    desk.report("V1", "failed", "A")
+    desk.tick("08:17")
+    assert desk.status("A")["status"] == "failed"
+
+
+def test_a_pickup_made_off_the_plan_takes_up_room():
+    desk = on_the_road()
+    desk.order("P", km(10.2), pickup={"kg": 7}, skills=["crane"])
+    desk.tick("08:01")
+    desk.report("V1", "done", "P")
+    desk.order("Q", km(10.3), pickup={"kg": 7})
+    desk.tick("08:02")
+    assert desk.route()[-3:] == ["depot", "Q", "depot"]

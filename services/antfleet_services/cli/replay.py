@@ -53,9 +53,7 @@ def replay(
     ] = False,
     windows: Annotated[
         int | None,
-        typer.Option(
-            min=1, max=10_000, help="Plans in a day. Default: 25, or by the fleet's interval."
-        ),
+        typer.Option(min=1, max=10_000, help="Plans in a day. Default 25."),
     ] = None,
     cutoff: Annotated[
         float | None,
@@ -77,6 +75,7 @@ def replay(
             "a fleet's day", horizon=horizon, max_overtime=max_overtime, round=rounding,
             no_service=no_service, cutoff=cutoff,
         )  # fmt: skip
+    refused: list[str] = []
     if generate is not None:
         options.refuse_flags("a generated day", fleet=fleet_file, windows=windows)
         if file:
@@ -87,7 +86,8 @@ def replay(
     elif fleet_file:
         options.refuse_flags("a file of orders", vehicles=vehicles)
         fleet = read_fleet(fleet_file)
-        day = filed_day(fleet, read_order_file(file, fleet, reading), windows)
+        orders = read_order_file(file, fleet, reading)
+        day, refused = filed_day(fleet, orders, windows or 25), orders.refused
     else:
         options.require_instance(file)
         instance = read_instance(file).adjusted(
@@ -115,12 +115,13 @@ def replay(
         summary.progress_bar("Replaying") as show,
     ):
         journal = live_through(day, dispatcher, show)
-    # Assignments do not say why an order was left out; the planner's last plan does.
-    left_out = dispatcher.state.plan.unassigned if isinstance(dispatcher, InProcess) else ()
+    # Assignments do not say why an order was left out; the planner's plans do.
+    left_out = list(dispatcher.left_out.values()) if isinstance(dispatcher, InProcess) else []
     schedule = replace(
         journal.schedule(day),
         name=file.stem if file else fleet.id,
         reasons={each.order_id: each.detail for each in left_out},
+        refused=refused,
     )
     if output and is_instance:
         output.write_text(schedule.to_sol())

@@ -1,6 +1,7 @@
 """`antfleet solve`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
 from time import perf_counter
@@ -67,10 +68,12 @@ def solve(
             round=rounding,
         )
         fleet.search.CopyFrom(search)
-        day = filed_day(fleet, read_order_file(file, fleet, reading))
+        orders = read_order_file(file, fleet, reading)
+        day = filed_day(fleet, orders)
         roads = Osrm(osrm, options.OSRM_PATIENCE_SECONDS) if osrm else None
         summary.load_search(settings.preset)
         plan, schedule = _with_progress(lambda: plan_ahead(day, roads), settings.budget)
+        schedule = replace(schedule, name=file.stem, refused=orders.refused)
         if output:
             write_plan(output, plan, fleet)
     else:

@@ -11,10 +11,6 @@ class Budget:
     seconds: float = 1.0
     iterations: int | None = None  # in place of `seconds`
 
-    def share(self, fraction: float) -> "Budget":
-        iterations = None if self.iterations is None else round(self.iterations * fraction)
-        return Budget(self.seconds * fraction, iterations)
-
 
 class Meter:
     """Tells what share of a budget has been spent since it was made."""

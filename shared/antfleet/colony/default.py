@@ -37,7 +37,7 @@ def search(
         # The trails may come from the paper's colony, whose scale is another.
         pheromone.clip(INITIAL_PHEROMONE, parameters.deposit, out=pheromone)
 
-    # The threads share the pheromone: each changes only the rows of its own orders.
+    # Threads with a region each can share the pheromone, as they use only their own orders' rows.
     lead, *nests = (
         Nest(packed, parameters, pheromone, seeded_dice(settings.seed, thread))
         for thread in range(1 + settings.threads if settings.threads > 1 else 1)

@@ -1,7 +1,7 @@
 """The way into the search."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
 
@@ -13,6 +13,9 @@ from antfleet.colony.paper import colony as paper
 from antfleet.colony.problem import Coordinates, Order, Problem, Vehicle
 from antfleet.colony.settings import Findings, Memory, Preset, Settings
 from antfleet.colony.timetable import Leg, timetable
+
+# What it takes to hand over the trails and the timetable once the search has stopped.
+CLOSING_SECONDS_PER_ORDER = 3e-6
 
 _COLONIES = {"default": default.search, "paper": paper.search}
 
@@ -38,7 +41,8 @@ def solve(
 
     `names` has one for each place, by which pheromone finds its arcs in a later problem.
     """
-    meter = Meter(settings.budget)
+    closing_seconds = CLOSING_SECONDS_PER_ORDER * len(problem.orders)
+    meter = Meter(replace(settings.budget, seconds=settings.budget.seconds - closing_seconds))
     if problem.orders and problem.vehicles:
         names = names or [str(place) for place in range(problem.space.size)]
         found = _COLONIES[settings.preset](problem, settings, meter, memory, names)

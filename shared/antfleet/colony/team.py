@@ -42,6 +42,8 @@ def work_as_team(
             else:
                 for nest in nests:
                     nest.begin(tours)
+                for nest in nests[1:]:
+                    nest.ant = nest.ant._replace(pheromone=nest.ant.pheromone.copy())
             for job in [pool.submit(nest.work, meter, cooling, until) for nest in nests]:
                 job.result()
             candidates = [nest.best_tours() for nest in nests]

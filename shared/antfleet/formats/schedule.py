@@ -45,6 +45,7 @@ class Schedule:
     zone: ZoneInfo | None = None  # with one, times are Unix seconds and distances meters
     is_geographic: bool = False
     reasons: Mapping[str, str] = field(default_factory=dict)
+    refused: Sequence[str] = ()  # a sentence for each row of the file that gave no order
 
     @property
     def distance(self) -> float:
@@ -59,6 +60,7 @@ class Schedule:
             "distance": self.distance,
             "max_overtime": self.max_overtime,
             "unserved": list(self.unserved),
+            **({"refused": list(self.refused)} if self.refused else {}),
             "seconds": round(self.seconds, 4),
             "vehicles": [
                 {

@@ -28,6 +28,7 @@ class Shift(NamedTuple):
 class WorkingDay(NamedTuple):
     """The day that a plan covers: the one under way, or else the next."""
 
+    date: date
     start: float
     end: float
     legal_end: float
@@ -51,8 +52,9 @@ def shift_of(fleet: Fleet, vehicle: VehicleState, now: float) -> Shift:
 
 def working_day(fleet: Fleet, vehicles: Collection[Vehicle], now: float) -> WorkingDay:
     zone = terms.time_zone(fleet)
-    day = min(_shift_at(vehicle, zone, now).date for vehicle in vehicles or [Vehicle()])
-    return day_on(fleet, vehicles, day)
+    shifts = [_shift_at(vehicle, zone, now) for vehicle in vehicles or [Vehicle()]]
+    begun = [shift.date for shift in shifts if shift.start <= now]
+    return day_on(fleet, vehicles, max(begun) if begun else min(shift.date for shift in shifts))
 
 
 def day_on(fleet: Fleet, vehicles: Collection[Vehicle], day: date) -> WorkingDay:
@@ -65,7 +67,7 @@ def day_on(fleet: Fleet, vehicles: Collection[Vehicle], day: date) -> WorkingDay
         )
         falls_after_midnight = today < min(starts) and tomorrow <= max(ends)
         cutoff = tomorrow if falls_after_midnight else today
-    return WorkingDay(min(starts), max(ends), max(legal_ends), cutoff)
+    return WorkingDay(day, min(starts), max(ends), max(legal_ends), cutoff)
 
 
 def _shift_at(vehicle: Vehicle, zone: ZoneInfo, now: float) -> Shift:

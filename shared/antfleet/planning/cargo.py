@@ -34,5 +34,11 @@ def serve(trip: Trip, order: Order, sign: int = 1) -> None:
     add(trip.collected, order.pickup, sign)
 
 
+def correct_parcel(trip: Trip, old: Order, new: Order) -> None:
+    """The parcel is aboard already, so new amounts only correct what is known of it."""
+    add(trip.stock, old.delivery, -1)
+    add(trip.stock, new.delivery)
+
+
 def carrying_trip(vehicle: VehicleState, order_id: str) -> Trip | None:
     return next((trip for trip in vehicle.trips if order_id in trip.parcel_ids), None)

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning import cargo
-from antfleet.planning.calendar import shift_of
+from antfleet.planning.calendar import Shift, shift_of
 from antfleet.planning.ledger import Ledger, is_depot, is_under_way
 from antfleet.travel.geometry import part_way
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_UNASSIGNED, Status, Stop
@@ -42,11 +42,14 @@ def dispatch(ledger: Ledger, vehicle: VehicleState, stop: Stop, trip_stops: Sequ
 def _begin_trip(
     ledger: Ledger, vehicle: VehicleState, entries: list[OrderState], first: Stop
 ) -> None:
-    date = shift_of(ledger.fleet, vehicle, seconds_of(first.leave)).date.toordinal()
-    if vehicle.worked_date != date:
-        vehicle.worked_date, vehicle.trips_that_day = date, 0
+    work_in(vehicle, shift_of(ledger.fleet, vehicle, seconds_of(first.leave)))
     vehicle.trips_that_day += 1
     cargo.load_trip(ledger, vehicle, [entry.order for entry in entries])
+
+
+def work_in(vehicle: VehicleState, shift: Shift) -> None:
+    if vehicle.worked_date != shift.date.toordinal():
+        vehicle.worked_date, vehicle.trips_that_day = shift.date.toordinal(), 0
 
 
 def committed_index(vehicle: VehicleState, order_id: str) -> int | None:
@@ -84,9 +87,9 @@ def finish_stop(
 
 
 def close_order(ledger: Ledger, entry: OrderState, status: Status.ValueType, time: float) -> None:
-    """The order's parcel, if it is not delivered, rides on as dead weight."""
+    """The order's parcel, unless it is delivered, stays aboard."""
     vehicle = ledger.vehicles.get(entry.vehicle_id)
-    if vehicle and (trip := cargo.carrying_trip(vehicle, entry.order.id)):
+    if status == STATUS_DONE and vehicle and (trip := cargo.carrying_trip(vehicle, entry.order.id)):
         trip.parcel_ids.remove(entry.order.id)
     entry.status, entry.finished_seconds = status, time
     ledger.open_count -= 1
@@ -132,14 +135,18 @@ def _halt(ledger: Ledger, vehicle: VehicleState, stop: Stop) -> None:
     """Work out where a vehicle is that will not complete its leg."""
     leave, arrive = seconds_of(stop.leave), seconds_of(stop.arrive)
     vehicle.ClearField("arrived_seconds")
-    if ledger.now <= leave:
+    now = ledger.now
+    if ledger.assumes_progress:
+        # The rest of the plan is still taken as driven, from no later than it would have been.
+        now = min(now, seconds_of(stop.finish))
+    if now <= leave:
         return
     if not ledger.assumes_progress and seconds_of(vehicle.position.time) > leave:
         vehicle.origin.CopyFrom(vehicle.position.location)
     else:
-        share = (ledger.now - leave) / (arrive - leave) if ledger.now < arrive else 1.0
+        share = (now - leave) / (arrive - leave) if now < arrive else 1.0
         vehicle.origin.CopyFrom(part_way(ledger.origin(vehicle), stop.location, share))
-    vehicle.free_seconds = ledger.now
+    vehicle.free_seconds = now
 
 
 def _unload_if_not_left(vehicle: VehicleState) -> None:

@@ -1,10 +1,12 @@
 """The fleet is defined or redefined, and its vehicles come, change and go."""
 
 from antfleet.model import limits, terms
-from antfleet.planning.commitment import take_back_all
+from antfleet.planning.calendar import shift_of
+from antfleet.planning.commitment import take_back_all, work_in
 from antfleet.planning.ledger import Ledger, RefusedError, is_broken_down
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Vehicle
+from antfleet.v1.state_pb2 import VehicleState
 
 
 def put_fleet(ledger: Ledger, event: Event) -> None:
@@ -57,6 +59,9 @@ def _set_terms(ledger: Ledger, new: Vehicle) -> None:
         ledger.vehicles[new.id] = ledger.state.vehicles.add(id=new.id)
     vehicle, old = ledger.vehicles[new.id], Vehicle()
     old.CopyFrom(vehicle.terms)
+    if is_broken_down(vehicle) and vehicle.trips:
+        # However long it has stood, its trip goes on in the present shift.
+        work_in(vehicle, shift_of(ledger.fleet, VehicleState(terms=new), ledger.now))
     vehicle.terms.CopyFrom(new)
     vehicle.terms.status = new.status or old.status
     vehicle.removed = False

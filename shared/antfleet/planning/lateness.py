@@ -3,31 +3,56 @@
 from dataclasses import replace
 from math import inf
 
-from antfleet.colony import DEPOT, Loading, Order
+from antfleet.colony import DEPOT, Loading, Order, Problem
 from antfleet.colony.timetable import timetable
 from antfleet.planning.ledger import Ledger
 from antfleet.planning.statement import Statement
 
 
 def excuse_lateness(ledger: Ledger, statement: Statement) -> Statement:
-    """Stretch such parcels' last windows to their arrivals in the announced sequence."""
+    """Stretch such parcels' last windows to their arrivals, so that the search can serve them.
+
+    The arrivals are those of the announced sequence, or by deadline if fewer are then late.
+    """
     problem = statement.problem
     aboard = [i for i, order in enumerate(problem.orders) if order.loading == Loading.ABOARD]
     if not any(problem.orders[index].windows for index in aboard):
         return statement
-    turn = {
-        index: turn for tour in statement.announced_tours(ledger) for turn, index in enumerate(tour)
-    }
+    tours = statement.announced_tours(ledger)
+    turn = {index: turn for tour in tours for turn, index in enumerate(tour)}
+    announced = sorted(aboard, key=lambda index: turn.get(index, inf))
+    late = _late_arrivals(problem, announced)
+    if not any(late):
+        return statement
+    by_deadline = _late_arrivals(
+        problem, sorted(announced, key=lambda i: _deadline(problem.orders[i]))
+    )
+    orders = list(problem.orders)
+    for choices in zip(late, by_deadline, strict=True):
+        for index, arrival in min(choices, key=len).items():
+            orders[index] = _open_until(orders[index], arrival)
+    return replace(statement, problem=replace(problem, orders=orders))
+
+
+def _late_arrivals(problem: Problem, sequence: list[int]) -> list[dict[int, float]]:
+    """For each vehicle, if it serves its parcels in that sequence."""
     tours: list[list[int]] = [[] for _ in problem.vehicles]
     orders = list(problem.orders)
-    for index in sorted(aboard, key=lambda index: turn.get(index, inf)):
+    for index in sequence:
         tours[orders[index].vehicle].append(index)
         orders[index] = _open_until(orders[index], inf)
-    for legs in timetable(replace(problem, orders=orders), tours):
-        for leg in legs:
-            if leg.to != DEPOT:
-                orders[leg.to] = _open_until(problem.orders[leg.to], leg.arrive)
-    return replace(statement, problem=replace(problem, orders=orders))
+    return [
+        {
+            leg.to: leg.arrive
+            for leg in legs
+            if leg.to != DEPOT and leg.arrive > _deadline(problem.orders[leg.to])
+        }
+        for legs in timetable(replace(problem, orders=orders), tours)
+    ]
+
+
+def _deadline(order: Order) -> float:
+    return max((end for _, end in order.windows), default=inf)
 
 
 def _open_until(order: Order, time: float) -> Order:

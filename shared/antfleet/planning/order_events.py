@@ -12,11 +12,12 @@ from antfleet.planning.commitment import (
 )
 from antfleet.planning.forecast import count_arrival
 from antfleet.planning.ledger import FINISHED, Ledger, RefusedError
+from antfleet.travel.geometry import straight_meters
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DONE, STATUS_UNASSIGNED
-from antfleet.v1.state_pb2 import OrderState
+from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 
 def put_order(ledger: Ledger, event: Event) -> None:
@@ -36,6 +37,7 @@ def put_order(ledger: Ledger, event: Event) -> None:
     if ledger.open_count >= limits.MAX_OPEN_ORDERS:
         reason = f"the fleet already has {limits.MAX_OPEN_ORDERS} open orders, which is the limit"
         raise RefusedError("too_many_orders", "", reason)
+    carrier_id = _carrier_id(ledger, entry, order) if entry else ""
     entry = ledger.orders[order.id] = entry or ledger.state.orders.add()
     known = _arrival_time(ledger, event)
     received = seconds_of(event.received)
@@ -44,9 +46,19 @@ def put_order(ledger: Ledger, event: Event) -> None:
             order=order, status=STATUS_UNASSIGNED, known_seconds=known, received_seconds=received
         )
     )
+    entry.vehicle_id = carrier_id
     ledger.open_count += 1
     if ledger.last_plan_time is not None:
         count_arrival(ledger.state.arrivals, known)
+
+
+def _carrier_id(ledger: Ledger, entry: OrderState, order: Order) -> str:
+    """A failed or cancelled parcel that is sent again may still be aboard."""
+    for vehicle in ledger.vehicles.values():
+        if trip := cargo.carrying_trip(vehicle, order.id):
+            cargo.correct_parcel(trip, entry.order, order)
+            return vehicle.id
+    return ""
 
 
 def _arrival_time(ledger: Ledger, event: Event) -> float:
@@ -73,16 +85,26 @@ def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
             raise RefusedError("already_dispatched", "delivery", reason)
         retract_announcement(ledger, entry)
         if carrier:
-            # The parcel is aboard already, so new amounts correct what is known of it.
-            cargo.add(carrier.stock, entry.order.delivery, -1)
-            cargo.add(carrier.stock, order.delivery)
-        if index is not None:
+            cargo.correct_parcel(carrier, entry.order, order)
+        if index is not None and _is_out_of_reach(ledger, vehicle, order):
+            withdraw(ledger, entry)
+        elif index is not None:
+            ledger.announced.pop(vehicle.id, None)  # their times no longer hold
             cargo.serve(trip_at(vehicle, index), entry.order, -1)
             cargo.serve(trip_at(vehicle, index), order)
             if index == 0 and order.location != entry.order.location:
                 vehicle.ClearField("arrived_seconds")
             vehicle.committed[index].location.CopyFrom(order.location)
     entry.order.CopyFrom(order)
+
+
+def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> bool:
+    """Moving a dispatched order to another day or region calls its leg off."""
+    legal_end = seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
+    is_far = straight_meters(order.location, ledger.fleet.depot) > terms.service_radius_meters(
+        ledger.fleet
+    )
+    return is_far or terms.service_start(order, ledger.now) > max(legal_end, ledger.now)
 
 
 def cancel_order(ledger: Ledger, event: Event) -> None:

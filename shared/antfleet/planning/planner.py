@@ -97,7 +97,7 @@ def _whats_left(
     crew = []
     for vehicle in ledger.vehicles.values():
         shift = roll_vehicle(ledger, vehicle)
-        is_on_duty = takes_new_work(vehicle) and shift.start < day.legal_end
+        is_on_duty = takes_new_work(vehicle) and shift.date <= day.date
         if is_on_duty or (vehicle.trips and not is_broken_down(vehicle)):
             crew.append((vehicle, shift))
 

@@ -16,12 +16,22 @@ def advance(ledger: Ledger, vehicle: VehicleState, atlas: Atlas) -> None:
     if not ledger.assumes_progress:
         watch_geofence(ledger, vehicle, ledger.now)
         _retime(ledger, vehicle, atlas)
+        if _must_be_home(ledger, vehicle):
+            finish_stop(ledger, vehicle, 0, STATUS_DONE, ledger.now)
         return
     # A window can close long after its time, and the plan is taken as driven until then.
     dispatch_due(ledger, vehicle, ledger.announced.get(vehicle.id, []), ledger.now)
     _retime(ledger, vehicle, atlas)
     while vehicle.committed and (done := seconds_of(vehicle.committed[0].finish)) <= ledger.now:
         finish_stop(ledger, vehicle, 0, STATUS_DONE, done)
+
+
+def _must_be_home(ledger: Ledger, vehicle: VehicleState) -> bool:
+    """Drivers forget to report the day's last return."""
+    if len(vehicle.committed) != 1 or not is_depot(way_home := vehicle.committed[0]):
+        return False
+    legal_end = seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
+    return max(legal_end, seconds_of(way_home.arrive) - 1) < ledger.now
 
 
 def free_time(ledger: Ledger, vehicle: VehicleState) -> float:

@@ -14,7 +14,7 @@ from antfleet.colony.problem import ANY_VEHICLE
 from antfleet.colony.timetable import service_start
 from antfleet.model import terms
 from antfleet.planning import cargo
-from antfleet.planning.calendar import WorkingDay
+from antfleet.planning.calendar import WorkingDay, shift_of
 from antfleet.planning.ledger import Ledger, is_broken_down, is_under_way, takes_new_work
 from antfleet.planning.statement import ON_DUTY, Statement
 from antfleet.travel.atlas import Atlas
@@ -80,7 +80,10 @@ def why_not_today(ledger: Ledger, day: WorkingDay, atlas: Atlas, entry: OrderSta
         return Why(plan_pb2.REASON_AFTER_CUTOFF, detail)
     if order.vehicle_id:
         bound = ledger.vehicles.get(order.vehicle_id)
-        if not (bound and takes_new_work(bound)) or bound.shift_start.seconds >= day.legal_end:
+        if (
+            not (bound and takes_new_work(bound))
+            or shift_of(ledger.fleet, bound, ledger.now).date > day.date
+        ):
             detail = (
                 f"It is bound to {order.vehicle_id}, which is not on duty. Change its vehicle_id."
             )

@@ -1,5 +1,7 @@
 """Drivers' reports. What happened on the road counts, whether or not it was the plan."""
 
+from itertools import takewhile
+
 from antfleet.model.times import seconds_of, set_seconds, timestamp
 from antfleet.planning import cargo
 from antfleet.planning.commitment import (
@@ -16,6 +18,7 @@ from antfleet.v1.plan_pb2 import (
     STATUS_DONE,
     STATUS_FAILED,
     STOP_KIND_DEPOT,
+    Status,
     Stop,
 )
 from antfleet.v1.state_pb2 import OrderState, VehicleState
@@ -29,14 +32,16 @@ def apply_report(ledger: Ledger, event: Event) -> None:
     if not report.order_id:
         index = _depot_stop(ledger, vehicle, time, has_arrived=report.kind != REPORT_KIND_DEPARTED)
     elif (entry := ledger.order(report.order_id)).status in FINISHED:
-        if report.kind == REPORT_KIND_DONE and entry.status != STATUS_DONE:
-            entry.status, entry.vehicle_id = STATUS_DONE, vehicle.id
+        if report.kind != REPORT_KIND_DEPARTED:
+            _correct(ledger, vehicle, entry, status)
         return
     elif (index := _order_stop(ledger, vehicle, entry)) is None:
         if report.kind == REPORT_KIND_DEPARTED:
             raise RefusedError("not_assigned", "order_id", f"the order is not {vehicle.id}'s")
         # The plan moved on while the driver served it.
         withdraw(ledger, entry)
+        if status == STATUS_DONE:
+            _count_as_served(ledger, vehicle, entry)
         close_order(ledger, entry, status, time)
         entry.vehicle_id = vehicle.id
     if index is None:
@@ -49,6 +54,33 @@ def apply_report(ledger: Ledger, event: Event) -> None:
         set_seconds(vehicle.committed[index].leave, time)
         if index == 0:
             vehicle.free_seconds = time
+
+
+def _correct(
+    ledger: Ledger, vehicle: VehicleState, entry: OrderState, status: Status.ValueType
+) -> None:
+    """A driver knows better than a cancellation that came too late, or than the geofence."""
+    if status == STATUS_DONE and entry.status != STATUS_DONE:
+        _count_as_served(ledger, vehicle, entry)
+        if trip := cargo.carrying_trip(vehicle, entry.order.id):
+            trip.parcel_ids.remove(entry.order.id)
+        entry.status, entry.vehicle_id = status, vehicle.id
+    elif (status, entry.status) == (STATUS_FAILED, STATUS_DONE):
+        if not ledger.fleet.geofence_meters or entry.vehicle_id != vehicle.id:
+            raise RefusedError("already_finished", "order_id", "the order is already done")
+        entry.status = status
+        this_trip = takewhile(lambda stop: not is_depot(stop), reversed(vehicle.driven))
+        if vehicle.trips and any(stop.order_id == entry.order.id for stop in this_trip):
+            cargo.serve(vehicle.trips[0], entry.order, -1)
+            if ledger.is_parcel(entry.order):
+                vehicle.trips[0].parcel_ids.append(entry.order.id)
+
+
+def _count_as_served(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> None:
+    """A stop off the plan changes the load too, unless its parcel was never counted in."""
+    is_aboard = not ledger.is_parcel(entry.order) or cargo.carrying_trip(vehicle, entry.order.id)
+    if vehicle.trips and is_aboard:
+        cargo.serve(vehicle.trips[0], entry.order)
 
 
 def _pass_depot(ledger: Ledger, vehicle: VehicleState, index: int, time: float) -> int:

@@ -4,10 +4,13 @@ from antfleet.model import terms
 from antfleet.model.local_time import DAY_SECONDS
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.calendar import Shift, shift_of
-from antfleet.planning.commitment import close_order, take_back_all
+from antfleet.planning.commitment import close_order, take_back_all, work_in
 from antfleet.planning.ledger import FINISHED, Ledger, RefusedError, is_broken_down
 from antfleet.v1.plan_pb2 import STATUS_FAILED, STATUS_UNASSIGNED
 from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+# A trip that has moved on this recently runs over into a shift that follows at once.
+STILL_DRIVING_SECONDS = 2 * 3600
 
 
 def roll_vehicle(ledger: Ledger, vehicle: VehicleState) -> Shift:
@@ -15,10 +18,16 @@ def roll_vehicle(ledger: Ledger, vehicle: VehicleState) -> Shift:
     shift = shift_of(ledger.fleet, vehicle, ledger.now)
     is_new_day = vehicle.worked_date < shift.date.toordinal()
     if is_new_day and vehicle.trips and not is_broken_down(vehicle):
-        # It never reported its return. Its orders are left over, and go to the new day.
-        take_back_all(ledger, vehicle)
-        del vehicle.trips[:]
-        vehicle.ClearField("origin")
+        last_word = max(
+            [vehicle.free_seconds, *(seconds_of(s.leave) for s in vehicle.committed[:1])]
+        )
+        if last_word > ledger.now - STILL_DRIVING_SECONDS:
+            work_in(vehicle, shift)
+        else:
+            # It never reported its return. Its orders are left over, and go to the new day.
+            take_back_all(ledger, vehicle)
+            del vehicle.trips[:]
+            vehicle.ClearField("origin")
     if shift.start <= ledger.now:
         while vehicle.driven and seconds_of(vehicle.driven[0].finish) < shift.start:
             del vehicle.driven[0]
@@ -39,6 +48,9 @@ def forget_the_past(ledger: Ledger) -> None:
             close_order(ledger, entry, STATUS_FAILED, ledger.now)
             reason = "its last time window closed over a day ago, so it now counts as failed"
             ledger.reject(RefusedError("expired", "time_windows", reason), entry.order.id)
+
+    for trip in (trip for vehicle in vehicles for trip in vehicle.trips):
+        trip.parcel_ids[:] = [parcel for parcel in trip.parcel_ids if parcel in ledger.orders]
 
     told = {a.vehicle_id: a for a in ledger.state.plan.assignments}
     for index in reversed(range(len(vehicles))):

@@ -172,8 +172,10 @@ class _Day:
             self.trips[0] = turned
 
     def _allows(self, trips: Sequence[Trip]) -> bool:
-        home = self._home(trips)
-        return home < inf and home <= max(self.vehicle.shift_end, self._home(self.trips) + 1e-7)
+        before = self._home(self.trips)
+        # A day that cuts into the margin already has no return time to compare with.
+        latest = max(self.vehicle.shift_end, before + 1e-7 if before < inf else -inf)
+        return self._home(trips) < latest
 
     def _home(self, trips: Sequence[Trip]) -> float:
         legs = timetable(self._alone, [self.tour(trips)])[0]

@@ -17,20 +17,20 @@ from antfleet.v1.plan_pb2 import STATUS_PLANNED, Plan
 from antfleet.v1.state_pb2 import FleetState
 
 
-def filed_day(fleet: Fleet, file: OrderFile, windows: int | None = None) -> Day:
+def filed_day(fleet: Fleet, file: OrderFile, windows: int = 25) -> Day:
     """The plan is taken as driven. An order with no time of its own is known from the start."""
     hours = day_on(fleet, fleet.vehicles, file.day)
+    start = min(hours.start, hours.cutoff)
     replayed = Fleet()
     replayed.CopyFrom(fleet)
     replayed.id = fleet.id or "replay"
     replayed.clock, replayed.progress = CLOCK_MANUAL, PROGRESS_ASSUMED
-    if windows or not fleet.HasField("interval"):
-        replayed.interval.CopyFrom(duration((hours.end - hours.start) / (windows or 25)))
+    replayed.interval.CopyFrom(duration((hours.end - hours.start) / windows))
     events = [
-        (hours.start if placed is None else placed, Event(order=order))
+        (start if placed is None else placed, Event(order=order))
         for order, _, placed in file.orders
     ]
-    return Day(replayed, events, hours.start, hours.legal_end)
+    return Day(replayed, events, start, hours.legal_end)
 
 
 def plan_ahead(day: Day, roads: Roads | None = None) -> tuple[Plan, Schedule]:

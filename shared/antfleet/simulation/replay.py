@@ -21,7 +21,7 @@ from antfleet.travel.roads import Roads
 from antfleet.v1.event_pb2 import Event, Window
 from antfleet.v1.fleet_pb2 import PROGRESS_ASSUMED
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.plan_pb2 import Assignment
+from antfleet.v1.plan_pb2 import Assignment, Unassigned
 from antfleet.v1.state_pb2 import FleetState, VehicleState
 
 
@@ -36,6 +36,8 @@ class InProcess:
     def __init__(self, policy: Policy | None = None, roads: Roads | None = None) -> None:
         self.policy, self.roads = policy or Policy(), roads
         self.state = FleetState()
+        # Each unassigned order with its first reason, since by evening all are simply too late.
+        self.left_out: dict[str, Unassigned] = {}
         self._trails: Trails | None = None
 
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
@@ -43,6 +45,9 @@ class InProcess:
         outcome = replan(self.state, window, self._trails, self.roads, self.policy)
         self.state, self._trails = outcome.state, outcome.trails
         plan = outcome.state.plan
+        self.left_out = {
+            each.order_id: self.left_out.get(each.order_id, each) for each in plan.unassigned
+        }
         return [assignment for assignment in plan.assignments if assignment.version == plan.version]
 
 

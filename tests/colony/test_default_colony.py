@@ -1,0 +1,145 @@
+from itertools import count
+
+import numpy as np
+import pytest
+
+from antfleet.colony import (
+    DEPOT,
+    Budget,
+    Coordinates,
+    Matrix,
+    Memory,
+    Order,
+    Problem,
+    Settings,
+    Trails,
+    Vehicle,
+    budget,
+    nest,
+    solve,
+)
+from antfleet.colony.ant import Parameters
+from antfleet.colony.ants import send_ants
+from antfleet.colony.chance import seeded_dice
+from antfleet.colony.packed import pack
+from antfleet.colony.pheromone import fresh_levels
+from antfleet.colony.tours import flatten, unflatten
+from benchmarks.checker import judge
+from tests.colony.problems import on_a_plane, random_problem
+
+BRIEFLY = Settings(Budget(iterations=20))
+
+# Order 2 lies between two trips, a little nearer to that of order 0.
+FORK = Problem(
+    on_a_plane((10, 3), (10, -3.1), (10, 0), (0, 0)),
+    [Order((2.0,)), Order((2.0,)), Order((1.0,))],
+    [Vehicle((3.0,), max_trips=1)] * 2,
+)
+
+
+def nest_of(problem, **parameters):
+    packed = pack(problem, 10)
+    return nest.Nest(
+        packed, Parameters(**parameters), fresh_levels(packed, 10, 1.0), seeded_dice(0)
+    )
+
+
+def slot(home, order, other):
+    return order, home.problem.neighbours[order].tolist().index(other)
+
+
+@pytest.mark.parametrize(("level", "trip"), [(1.0, 0), (1.1, 1)])
+def test_pheromone_decides_between_two_positions_of_nearly_one_cost(level, trip):
+    home = nest_of(FORK)
+    home.ant.pheromone[slot(home, 2, 1)] = level
+    home.begin(flatten([[DEPOT, 0], [DEPOT, 1]]), fill=True)
+    assert 2 in unflatten(home.best_tours())[trip]
+
+
+def test_ants_wear_down_the_arcs_they_use_and_the_best_plan_builds_its_own_up():
+    home = nest_of(FORK)
+    home.begin(flatten([[DEPOT, 0, 2], [DEPOT, 1]]))
+    arc = slot(home, 2, 0)
+    home.ant.pheromone[arc] = 1.1
+    send_ants(home.problem, home.routes, home.ant, home.best, home.scope, 249)
+    assert home.ant.pheromone[arc] == pytest.approx(1.0, abs=1e-3)
+    send_ants(home.problem, home.routes, home.ant, home.best, home.scope, 1)
+    assert home.ant.pheromone[arc] == pytest.approx(1.01, abs=1e-3)
+    assert home.ant.pheromone[slot(home, 2, 1)] == 1.0
+
+
+def test_trails_come_back_from_bytes_and_steer_the_next_search():
+    trails = solve(FORK, BRIEFLY, names=["a", "b", "c", ""]).memory.trails
+    stored = Trails.from_bytes(trails.to_bytes())
+    assert len(stored.arcs) > 0
+    assert (stored.arcs.tolist(), stored.names) == (trails.arcs.tolist(), ["a", "b", "c", ""])
+
+    strong = Trails(["b", "c"], np.array([(1, 0, 1.1)], stored.arcs.dtype), 1.0, 1.0)
+    memory = Memory([[DEPOT, 0], [DEPOT, 1]], strong)
+    assert (
+        2
+        in solve(FORK, Settings(Budget(iterations=0)), memory, ["a", "b", "c", ""]).memory.tours[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda b: b[:5], "cut short"),
+        (lambda b: b[:-1], "damaged"),
+        (lambda b: b"\x09" + b[1:], "version 9"),
+    ],
+)
+def test_damaged_trails_are_refused(damage, cause):
+    with pytest.raises(ValueError, match=cause):
+        Trails.from_bytes(damage(solve(FORK, BRIEFLY).memory.trails.to_bytes()))
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_stops_when_its_clock_says_so_even_if_nothing_fits(monkeypatch, preset, seed):
+    ticks = count()
+    for module in (budget, nest):
+        monkeypatch.setattr(module, "perf_counter", lambda: next(ticks) / 10_000)
+    solution = solve(random_problem(seed, 60, 1 + seed % 3), Settings(Budget(0.02), preset))
+    assert solution.ants > 0
+    assert solution.seconds <= 0.02 * 1.05
+
+
+def test_one_order_of_high_priority_outranks_many_of_low():
+    orders = [Order((3.0,), priority=1), *[Order((1.0,))] * 3]
+    space = on_a_plane((50, 0), (1, 0), (1, 1), (0, 1), (0, 0))
+    assert solve(Problem(space, orders, [Vehicle((3.0,), max_trips=1)]), BRIEFLY).unserved == [
+        1,
+        2,
+        3,
+    ]
+
+
+def test_less_overtime_outranks_less_distance():
+    vehicles = [Vehicle(shift_end=20, max_overtime=10)] * 2
+    solution = solve(Problem(on_a_plane((10, 0), (6, 8), (0, 0)), [Order()] * 2, vehicles), BRIEFLY)
+    assert (solution.max_overtime, solution.distance) == (0, 40)
+
+
+def test_a_large_problem_given_by_coordinates_gets_no_square_array():
+    size = 3_000
+    space = Coordinates(np.random.default_rng(0).random((size + 1, 2)))
+    home = nest_of(Problem(space, [Order()] * size, [Vehicle()] * 10))
+    arrays = [*home.problem, *home.problem.network, *home.routes, *home.ant, *home.best]
+    assert sum(getattr(array, "nbytes", 0) for array in arrays) < 1_000 * size
+
+
+def test_threads_that_split_the_plan_improve_it_and_keep_it_legal():
+    space = Coordinates(np.random.default_rng(0).random((201, 2)))
+    problem = Problem(space, [Order((1.0,))] * 200, [Vehicle((10.0,), max_trips=1)] * 25)
+    first = solve(problem, Settings(Budget(iterations=0)))
+    found = solve(problem, Settings(Budget(iterations=120), threads=2))
+    assert judge(problem, found.memory.tours).unserved_by_priority == (0,)
+    assert found.distance < first.distance
+
+
+def test_a_matrix_with_a_hole_is_refused():
+    cells = np.array([[0, np.inf], [1, 0]])
+    with pytest.raises(ValueError, match="finite"):
+        solve(Problem(Matrix(cells, cells), [Order()], [Vehicle()]), BRIEFLY)

@@ -1,0 +1,60 @@
+"""`solve` and `replay`, as they are typed."""
+
+import json
+
+import pytest
+
+from tests.simulation.instance_files import EXPLICIT, KILBY, VRPLIB
+from tests.support.system import antfleet
+
+
+def test_solve_prints_only_json_and_writes_its_files(tmp_path):
+    (instance := tmp_path / "two.vrp").write_text(VRPLIB)
+    solution, plot = tmp_path / "two.sol", tmp_path / "two.png"
+    done = antfleet(
+        "solve",
+        instance,
+        "--iterations",
+        5,
+        "--round",
+        "nearest",
+        "--json",
+        "-o",
+        solution,
+        "--plot",
+        plot,
+    )
+    result = json.loads(done.stdout)
+    assert result.keys() == {"distance", "max_overtime", "unserved", "seconds", "vehicles"}
+    assert (result["distance"], result["unserved"]) == (20, [])
+    assert solution.read_text().endswith("Cost 20\n")
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_replay_sums_up_a_day(tmp_path):
+    (instance := tmp_path / "three.vrp").write_text(KILBY)
+    summary = antfleet("replay", instance, "--iterations", 5).stdout
+    assert "three: 3 orders served (0 late), 0 unserved" in summary
+    assert "Distance 30.00" in summary
+
+
+def test_replay_draws_a_generated_day(tmp_path):
+    plot = tmp_path / "day.svg"
+    done = antfleet("replay", "--generate", 1, "--goods", "bulk", "--iterations", 1, "--plot", plot)
+    assert "orders served" in done.stdout
+    assert "van-1" in plot.read_text()
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "flags", "cause"),
+    [
+        ("solve", VRPLIB, ["--time", 1, "--iterations", 1], "not both"),
+        ("solve", VRPLIB, ["-o", "plan.csv"], "written as .sol"),
+        ("replay", EXPLICIT, [], "needs coordinates"),
+    ],
+)
+def test_a_mistake_gets_one_line(tmp_path, command, text, flags, cause):
+    (instance := tmp_path / "day.vrp").write_text(text)
+    done = antfleet(command, instance, *flags)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (1, "", 1)
+    assert cause in done.stderr
