@@ -18,7 +18,7 @@ US, SEEDS = "antfleet", (1, 2, 3)
 FRESH = [US, "dispatch: immediate"]
 OTHERS = [*(method for method in METHODS if method not in FRESH), HINDSIGHT]
 
-# The many methods that are only compared run on every second Kilby day and every sixth overtime case.
+# Methods that are only compared run on every second Kilby day and every sixth overtime case.
 KILBY_STEP, OVERTIME_STEP = 2, 6
 
 

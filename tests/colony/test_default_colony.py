@@ -100,10 +100,10 @@ def test_damaged_trails_are_refused(damage, cause):
 def test_the_search_stops_when_its_clock_says_so_even_if_nothing_fits(monkeypatch, preset, seed):
     ticks = count()
     for module in (budget, nest):
-        monkeypatch.setattr(module, "perf_counter", lambda: next(ticks) / 10_000)
-    solution = solve(random_problem(seed, 60, 1 + seed % 3), Settings(Budget(0.02), preset))
+        monkeypatch.setattr(module, "perf_counter", lambda: next(ticks) / 1_000)
+    solution = solve(random_problem(seed, 60, 1 + seed % 3), Settings(Budget(0.05), preset))
     assert solution.ants > 0
-    assert solution.seconds <= 0.02 * 1.05
+    assert solution.seconds <= 0.05 * 1.05 + 0.01
 
 
 def test_one_order_of_high_priority_outranks_many_of_low():

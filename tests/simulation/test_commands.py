@@ -33,7 +33,7 @@ def test_solve_prints_only_json_and_writes_its_files(tmp_path):
 
 def test_replay_sums_up_a_day(tmp_path):
     (instance := tmp_path / "three.vrp").write_text(KILBY)
-    summary = antfleet("replay", instance, "--iterations", 5).stdout
+    summary = antfleet("replay", instance, "--iterations", 5, "--cutoff", 0).stdout
     assert "three: 3 orders served (0 late), 0 unserved" in summary
     assert "Distance 30.00" in summary
 

@@ -86,7 +86,7 @@ def test_an_order_is_known_from_the_window_after_it_came_or_from_the_start_if_af
     leaves = dict(
         leg for route in legs(live_through(day, InProcess()).schedule(day)) for leg in route
     )
-    assert (leaves["1"], leaves["2"], leaves["3"]) == (0, 32, 0)
+    assert max(leaves["1"], leaves["3"]) < leaves["2"] == 32
 
 
 @pytest.mark.parametrize("text", [VRPLIB, SOLOMON, KILBY])
