@@ -37,6 +37,12 @@ async def until(condition):
     return value
 
 
+async def end(task):
+    """A Kafka client that is opening or closing can swallow one cancellation."""
+    while task.cancel():
+        await asyncio.wait([task], timeout=2)
+
+
 async def runtime_of(service, kafka, **settings):
     settings = Settings(kafka=kafka.address, **settings)
     await topics.ensure_topics(settings)
@@ -66,9 +72,11 @@ async def working(runtime, topic, new_worker):
     async with asyncio.TaskGroup() as tasks:
         background = [tasks.create_task(feed.run()), tasks.create_task(keep_nudging())]
         await until(lambda: feed.caught_up)
-        yield feed
-        for task in background:
-            task.cancel()
+        try:
+            yield feed
+        finally:
+            for task in background:
+                await end(task)
 
 
 async def send(settings, records):
@@ -89,7 +97,7 @@ async def watching(settings, topic, message_type, fleet_id):
     try:
         yield seen
     finally:
-        following.cancel()
+        await end(following)
 
 
 def as_consumed(record, offset=0):
