@@ -20,6 +20,7 @@ from tests.faults.sabotage import SabotagedService
 from tests.faults.traffic import Traffic
 from tests.faults.witness import Witness
 from tests.support.cluster import cluster_up, tail_messages
+from tests.support.workers import end
 
 SECONDS_PER_FAULT = 2.2
 SETTLE_SECONDS = 90
@@ -79,7 +80,7 @@ async def _conduct(trial, cluster):
             verdict.recovery_seconds = await _time_recoveries(cluster, chaos, traffic, witness)
             verdict.breaches = witness.breaches + await _settle(witness, traffic)
         for task in background:
-            task.cancel()
+            await end(task)
         return verdict
 
 
