@@ -91,6 +91,18 @@ def test_but_not_at_the_cost_of_a_time_window():
     ]
 
 
+@pytest.mark.parametrize(("vehicles", "first"), [(1, 0), (2, 1)])
+def test_a_long_trip_goes_before_a_short_one_that_could_even_out_the_fleet(vehicles, first):
+    truck = Vehicle((10.0,), shift_end=100)
+    problem = Problem(
+        on_a_plane((5, 0), (0, 40), (0, 0)),
+        [Order((10.0,)), Order((8.0,))],
+        [truck, truck._replace(ready=50)][:vehicles],
+    )
+    tours = [[DEPOT, 0, DEPOT, 1], []][:vehicles]
+    assert ripest_first(problem, tours, 1, 0, across_vehicles=True)[0][:2] == [DEPOT, first]
+
+
 def test_no_trip_waits_for_a_busy_vehicle_while_its_twin_is_idle():
     desk = Desk(van("V1"), van("V2"), van("V3"), dispatch="immediate")
     for name in "ABC":

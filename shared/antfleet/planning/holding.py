@@ -9,7 +9,7 @@ from antfleet.colony.timetable import timetable
 from antfleet.planning.anticipation import Outlook
 
 # Trips never fill a day exactly, so waiting also needs this share of all the work as slack.
-SPARE_SHARE = 0.35
+SPARE_SHARE = 0.6
 
 
 def can_afford_to_wait(problem: Problem, routes: Sequence[Sequence[Leg]], outlook: Outlook) -> bool:
