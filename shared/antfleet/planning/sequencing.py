@@ -83,8 +83,7 @@ def spread_trips(
         trip
         for day in days
         for trip in day.trips[0 if day.vehicle.under_way else 1 :]
-        if moves_announced
-        or all(problem.orders[o].announced_vehicle == ANY_VEHICLE for o in trip.orders)
+        if moves_announced or trip.announced[ANY_VEHICLE] == len(trip.orders)
     ]
     for day in (day for day in days if not (day.trips or day.vehicle.under_way)):
         sooner = (
@@ -112,9 +111,7 @@ def _is_gain(problem: Problem, day: VehicleDay, trip: Trip) -> bool:
     gain = (trip.ripeness - (day.trips[0].ripeness if day.trips else 0.0)) * trip.length
     if trip.vehicle == day.index:
         return gain > problem.move_price
-    moved = sum(
-        problem.orders[o].announced_vehicle not in (ANY_VEHICLE, day.index) for o in trip.orders
-    )
+    moved = len(trip.orders) - trip.announced[ANY_VEHICLE] - trip.announced[day.index]
     return gain > problem.move_price * moved and _can_take_over(problem, day, trip)
 
 
@@ -123,5 +120,5 @@ def _can_take_over(problem: Problem, day: VehicleDay, trip: Trip) -> bool:
     return (
         (taker.capacity, taker.skills) == (giver.capacity, giver.skills)
         and (taker.max_trips is None or len(day.trips) < taker.max_trips)
-        and all(problem.orders[order].vehicle == ANY_VEHICLE for order in trip.orders)
+        and not trip.is_bound
     )

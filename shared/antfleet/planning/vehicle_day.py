@@ -1,5 +1,6 @@
 """One vehicle's tour as whole trips, which can be exchanged and turned without breaking a rule."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,7 +10,7 @@ import numpy as np
 
 from antfleet.colony import DEPOT, Problem
 from antfleet.colony.network import measure
-from antfleet.colony.problem import Tour
+from antfleet.colony.problem import ANY_VEHICLE, Tour
 from antfleet.colony.timetable import timetable
 
 
@@ -20,6 +21,8 @@ class Trip:
     length: float
     seconds: float  # of driving and service
     ripeness: float  # the share of its length that no new order could save
+    announced: Counter[int]  # its orders, by the vehicle that was told of them
+    is_bound: bool  # whether it has an order that only this vehicle may serve
 
 
 def days_of(problem: Problem, tours: Sequence[Tour]) -> list["VehicleDay"]:
@@ -69,10 +72,9 @@ class VehicleDay:
             self.trips[0] = turned
 
     def _allows(self, trips: Sequence[Trip]) -> bool:
-        before = self._home(self.trips)
+        home = self._home(trips)
         # A day that cuts into the margin already has no return time to compare with.
-        latest = max(self.vehicle.shift_end, before + 1e-7 if before < inf else -inf)
-        return self._home(trips) < latest
+        return home < self.vehicle.shift_end or home < self._home(self.trips) + 1e-7 < inf
 
     def _home(self, trips: Sequence[Trip]) -> float:
         legs = timetable(self._alone, [self.tour(trips)])[0]
@@ -88,5 +90,12 @@ class VehicleDay:
         round_trips = measure(space, depot, stops)[0] + measure(space, stops, depot)[0]
         amounts = [np.maximum(o.delivery, o.pickup) if o.pickup else o.delivery for o in orders]
         carrying = round_trips @ np.array(amounts) / np.maximum(self.vehicle.capacity, 1e-9)
-        ripeness = float(carrying.max(initial=0.0)) / length if length else 1.0
-        return Trip(stops, self.index, length, drive + sum(o.service for o in orders), ripeness)
+        return Trip(
+            orders=stops,
+            vehicle=self.index,
+            length=length,
+            seconds=drive + sum(order.service for order in orders),
+            ripeness=float(carrying.max(initial=0.0)) / length if length else 1.0,
+            announced=Counter(order.announced_vehicle for order in orders),
+            is_bound=any(order.vehicle != ANY_VEHICLE for order in orders),
+        )
