@@ -99,11 +99,11 @@ def run(method: str, case: Case, seed: int, save_to: Path | None) -> Run:
         day.fleet.search.MergeFrom(fleet_pb2.Search(time=duration(SECONDS), seed=seed))
         day.fleet.MergeFrom(settings)
         schedule = live_through(day, InProcess(policy)).schedule(day)
-        if save_to and not case.fresh_arrivals:
-            name = (
-                f"{method}@{case.path.stem}@{case.vehicles or ''}@{case.horizon or ''}@{seed}.json"
-            )
-            (save_to / name).write_text(json.dumps(schedule.to_json()))
+        if save_to:
+            arrivals = "fresh" if case.fresh_arrivals else None
+            parts = (method, case.path.stem, case.vehicles, case.horizon, arrivals, seed)
+            name = "@".join("" if part is None else str(part) for part in parts)
+            (save_to / f"{name}.json").write_text(json.dumps(schedule.to_json()))
     check(instance, schedule)
     return Run(schedule.distance, schedule.max_overtime, len(schedule.unserved), schedule.seconds)
 
