@@ -1,12 +1,17 @@
+from contextlib import AsyncExitStack
 from functools import partial
 
+import pytest
 from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
 
 from antfleet.v1.event_pb2 import Rejection, Window
+from antfleet_services.aggregator import worker
 from antfleet_services.aggregator.worker import Aggregator
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.records import Record, event_records
 from tests.support.workers import (
+    as_consumed,
     fleet_event,
     new_fleet_id,
     on_event_loop,
@@ -55,3 +60,26 @@ async def test_a_foreign_record_on_the_events_topic_is_rejected_and_the_stream_g
     ):
         await until(lambda: windows)
         await until(lambda: any(each.payload == foreign.value for each in rejections))
+
+
+@on_event_loop
+async def test_no_checkpoint_passes_a_window_that_kafka_refused(kafka, monkeypatch):
+    runtime, written = await runtime_of("aggregator", kafka), []
+    [events] = event_records(new_fleet_id(), [fleet_event(), order_event("A"), tick_event()], 8)
+
+    async def refuse_windows(_producer, records):
+        for record in records:
+            if record.topic == topics.WINDOWS:
+                raise KafkaError
+            written.append(record)
+
+    monkeypatch.setattr(worker, "send_all", refuse_windows)
+    aggregator = Aggregator(runtime, TopicPartition(topics.EVENTS, 0))
+    async with AsyncExitStack() as resources:
+        offset = await aggregator.restore(resources)
+        with pytest.raises(KafkaError):
+            await aggregator.handle([as_consumed(events, offset)])
+        with pytest.raises(ConnectionAbortedError):
+            await aggregator.drain()
+
+    assert not written

@@ -8,8 +8,8 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import AsyncExitStack, suppress
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from aiokafka import ConsumerRecord, TopicPartition
 
@@ -44,8 +44,8 @@ class Aggregator(Worker):
         self._windows: dict[str, OpenWindow] = {}
         self._position = 0
         self._saved = Checkpoint()
-        # Held from making windows until Kafka has them, so no checkpoint runs ahead of a window.
-        self._sending = asyncio.Lock()
+        self._turn = asyncio.Lock()
+        self._has_unsent_windows = False
         self._wake = asyncio.Event()
         self._wake_at = 0.0
 
@@ -61,7 +61,7 @@ class Aggregator(Worker):
         return self._position
 
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
-        async with self._sending:
+        async with self._sending():
             now = time.time()
             await send_all(self._producer, [out for r in records for out in self._take(r, now)])
             self._position = records[-1].offset + 1
@@ -79,6 +79,16 @@ class Aggregator(Worker):
 
     async def drain(self) -> None:
         await self._save_checkpoint()
+
+    @asynccontextmanager
+    async def _sending(self) -> AsyncIterator[None]:
+        """Held from making windows until Kafka has them, so no checkpoint runs ahead of one."""
+        async with self._turn:
+            if self._has_unsent_windows:
+                raise ConnectionAbortedError("an earlier window has not reached Kafka")
+            self._has_unsent_windows = True
+            yield
+            self._has_unsent_windows = False
 
     def _take(self, record: ConsumerRecord, now: float) -> Iterator[Record]:
         batch = decode(EventBatch, record)
@@ -99,13 +109,13 @@ class Aggregator(Worker):
             self._wake.set()
 
     async def _close_due_windows(self) -> None:
-        async with self._sending:
+        async with self._sending():
             now = time.time()
             due = [each.on_deadline(now) for each in self._windows.values() if each.deadline <= now]
             await send_all(self._producer, map(self._to_record, due))
 
     async def _save_checkpoint(self) -> None:
-        async with self._sending:
+        async with self._sending():
             held = [window.first_offset for window in self._windows.values()]
             checkpoint = Checkpoint(
                 resume_offset=min((o for o in held if o is not None), default=self._position),
