@@ -15,12 +15,12 @@ from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.local.service import Service
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.kafka import open_producer
+from antfleet_services.runtime.tasks import cancel_all
 from tests.faults.chaos import Chaos, schedule
 from tests.faults.sabotage import SabotagedService
 from tests.faults.traffic import Traffic
 from tests.faults.witness import Witness
 from tests.support.cluster import cluster_up, tail_messages
-from tests.support.workers import end
 
 SECONDS_PER_FAULT = 2.2
 SETTLE_SECONDS = 90
@@ -79,8 +79,7 @@ async def _conduct(trial, cluster):
         if trial.time_recovery and not verdict.breaches:
             verdict.recovery_seconds = await _time_recoveries(cluster, chaos, traffic, witness)
             verdict.breaches = witness.breaches + await _settle(witness, traffic)
-        for task in background:
-            await end(task)
+        await cancel_all(*background)
         return verdict
 
 

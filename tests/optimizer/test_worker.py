@@ -1,7 +1,8 @@
 """The optimizer's worker on real Kafka and Redis."""
 
+import asyncio
 import threading
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
 
 import pytest
@@ -10,16 +11,19 @@ from aiokafka.errors import ProducerFenced
 from prometheus_client import generate_latest
 
 from antfleet.planning import replan
-from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.event_pb2 import Event, Rejection
 from antfleet.v1.records_pb2 import PlanRecord
+from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.optimizer import fleet_loop, parking, planners
 from antfleet_services.optimizer.fleet_loop import Shared
 from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.optimizer.worker import Optimizer
 from antfleet_services.runtime import topics
 from antfleet_services.runtime.fleet_gauges import FleetGauges
+from antfleet_services.runtime.health import Health
 from antfleet_services.runtime.records import MAX_VALUE_BYTES, encode
 from antfleet_services.runtime.redis import connect
+from antfleet_services.runtime.tasks import cancel_all
 from tests.support.workers import (
     as_consumed,
     fleet_event,
@@ -140,6 +144,16 @@ def test_events_beyond_what_can_be_parked_are_rejected_by_name(monkeypatch):
     assert (rejection.fleet_id, rejection.order_id, rejection.code) == ("f", "B", "limit")
 
 
+def test_what_could_mend_a_fleet_is_still_parked_when_orders_are_not(monkeypatch):
+    monkeypatch.setattr(parking, "MAX_PARKED_EVENTS", 1)
+    events = [order_event("A"), order_event("B"), Event(cancellation={"order_id": "A"})]
+
+    record, [rejection] = parking.park(PlanRecord(), window_of("f", events), failed=False)
+
+    assert [event.WhichOneof("kind") for event in record.parked] == ["order", "cancellation"]
+    assert rejection.order_id == "B"
+
+
 @on_event_loop
 async def test_events_with_no_tick_in_sight_are_parked_until_one_comes(kafka, redis, monkeypatch):
     monkeypatch.setattr(fleet_loop, "_PATIENCE_SECONDS", 0.05)
@@ -191,3 +205,50 @@ async def test_a_plan_beyond_a_records_size_is_stored_and_resumed(kafka, redis):
     assert plans[0].ByteSize() > MAX_VALUE_BYTES
     assert plans[1].state.plan.version == 2
     assert order_ids(plans[1]) == [*ids, "last"]
+
+
+@on_event_loop
+async def test_a_worker_ends_though_redis_swallows_its_cancellation(kafka, redis, monkeypatch):
+    fleet_id, saving = new_fleet_id(), []
+
+    async def swallow_one(_cache, saved_id, *_):
+        if saved_id == fleet_id:
+            saving.append(asyncio.current_task())
+            with suppress(asyncio.CancelledError):
+                await asyncio.Future()
+
+    monkeypatch.setattr(PheromoneCache, "save", swallow_one)
+    async with bench_on(kafka, redis) as bench, bench.optimizer():
+        await bench.send(fleet_id, fleet_event(), tick_event())
+        await until(lambda: saving)
+
+    assert saving[0].cancelled()
+
+
+@on_event_loop
+async def test_an_abandoned_search_keeps_its_heavy_lane_until_it_ends(monkeypatch):
+    release, begun = threading.Event(), []
+
+    def dwell_on_heavy_ones(state, window, *rest):
+        begun.append(window.fleet_id)
+        if window.fleet_id != "light":
+            release.wait()
+
+    monkeypatch.setattr(planners, "replan", dwell_on_heavy_ones)
+    pool = planners.Planners(2, None, Health(120))
+
+    def plan(fleet_id, seconds):
+        window = window_of(fleet_id, [fleet_event(search={"time": {"seconds": seconds}})])
+        return asyncio.create_task(pool.plan(FleetState(), window, None))
+
+    try:
+        abandoned = plan("heavy", 5)
+        await until(lambda: begun)
+        await cancel_all(abandoned)
+        again = plan("heavy again", 5)
+        plan("light", 1)
+        await until(lambda: len(begun) > 1)
+        assert begun == ["heavy", "light"]
+    finally:
+        release.set()
+    await again

@@ -12,6 +12,7 @@ from antfleet_services.runtime.feed import Feed, Fetch
 from antfleet_services.runtime.kafka import consumer_options, open_consumer, open_producer
 from antfleet_services.runtime.records import Record
 from antfleet_services.runtime.settings import Settings, SetupError
+from antfleet_services.runtime.tasks import in_background
 from antfleet_services.runtime.worker import Worker
 from tests.support.workers import as_consumed, on_event_loop, runtime_of, send, until, working
 
@@ -85,6 +86,22 @@ async def test_after_a_fault_of_kafkas_the_records_in_hand_are_handled_again(kaf
 
     async with working(runtime, PARTITION.topic, lambda _: worker):
         assert worker.values == [b"a"]
+
+
+@on_event_loop
+async def test_an_inbound_topic_that_has_begun_anew_is_read_from_its_start(kafka):
+    runtime, start = await runtime_and_end(kafka)
+    await send(runtime.settings, [record_of(b"new")])
+    worker = Recorder(start + 1)
+    feed = Feed(runtime, PARTITION, lambda _: worker, committed=None)
+
+    async with in_background(feed.run()):
+        await until(lambda: feed.caught_up)
+        last_of_the_old = as_consumed(record_of(b"old"), start + 500)
+        await feed.deliver(Fetch([last_of_the_old], start + 1, start + 501))
+        await until(lambda: feed.nudge(start + 1) or b"new" in worker.values)
+
+    assert (worker.values[0], worker.values[-1]) == (b"old", b"new")
 
 
 @on_event_loop

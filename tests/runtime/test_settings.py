@@ -14,6 +14,8 @@ SECRET = "a-secret-of-some-length"
         ({"kafka_ca_file": __file__}, "ANTFLEET_KAFKA_TLS=true"),
         ({"kafka_tls": True, "kafka_key_file": __file__}, "ANTFLEET_KAFKA_CERT_FILE"),
         ({"redis": f"http://:{SECRET}@cache"}, "redis://"),
+        ({"redis": f"redis://:{SECRET}/x@cache:6379/0"}, "percent-encode"),
+        ({"redis": f"redis://:12/{SECRET}@cache"}, "percent-encode"),
         ({"redis": f"redis://:{SECRET}@cache", "redis_ca_file": __file__}, "rediss://"),
     ],
 )

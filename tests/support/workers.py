@@ -17,6 +17,7 @@ from antfleet_services.runtime.metrics import Metrics
 from antfleet_services.runtime.process import Runtime
 from antfleet_services.runtime.records import send_all
 from antfleet_services.runtime.settings import Settings
+from antfleet_services.runtime.tasks import in_background
 from tests.support.cluster import tail_messages
 
 NOON = 1_899_979_200
@@ -35,12 +36,6 @@ async def until(condition):
         while not (value := condition()):
             await asyncio.sleep(0.02)
     return value
-
-
-async def end(task):
-    """A Kafka client that is opening or closing can swallow one cancellation."""
-    while task.cancel():
-        await asyncio.wait([task], timeout=2)
 
 
 async def runtime_of(service, kafka, **settings):
@@ -69,14 +64,9 @@ async def working(runtime, topic, new_worker):
             await asyncio.sleep(0.1)
 
     feed = Feed(runtime, TopicPartition(topic, 0), new_worker, from_the_start)
-    async with asyncio.TaskGroup() as tasks:
-        background = [tasks.create_task(feed.run()), tasks.create_task(keep_nudging())]
+    async with in_background(feed.run(), keep_nudging()):
         await until(lambda: feed.caught_up)
-        try:
-            yield feed
-        finally:
-            for task in background:
-                await end(task)
+        yield feed
 
 
 async def send(settings, records):
@@ -93,11 +83,8 @@ async def watching(settings, topic, message_type, fleet_id):
         if message.fleet_id == fleet_id:
             seen.append(message)
 
-    following = asyncio.create_task(tail_messages(settings, topic, message_type, keep).run())
-    try:
+    async with in_background(tail_messages(settings, topic, message_type, keep).run()):
         yield seen
-    finally:
-        await end(following)
 
 
 def as_consumed(record, offset=0):

@@ -19,6 +19,7 @@ from antfleet_services.runtime.http import create_app
 from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.server import api_tokens, serve_api
 from antfleet_services.runtime.settings import Settings
+from antfleet_services.runtime.tasks import in_background
 
 _DESCRIPTION = (
     "Takes fleets, orders and what happens on the road. Times are RFC 3339 with an offset, "
@@ -34,15 +35,12 @@ async def _main(runtime: Runtime) -> None:
     tokens = api_tokens(runtime.settings)
     directory, outlet = Directory(runtime.settings), Outlet(runtime)
     app = _create_app(Door(directory, outlet, runtime.health), tokens)
-    async with asyncio.TaskGroup() as tasks:
-        background = [tasks.create_task(directory.follow()), tasks.create_task(outlet.run())]
+    async with in_background(directory.follow(), outlet.run()):
         await directory.catch_up()
         await asyncio.gather(
             serve_api(runtime, app),
             consume(runtime, list(KINDS), lambda _: InboundWorker(directory, outlet)),
         )
-        for task in background:
-            task.cancel()
 
 
 def _create_app(door: Door, tokens: Tokens) -> FastAPI:

@@ -6,19 +6,29 @@ from antfleet_services.runtime.windows import without_old_positions
 
 MAX_PARKED_EVENTS = 100_000
 
+# Past that limit there is still room for the events that may mend a fleet which is set aside.
+_REPAIRS = {"cancellation", "fleet", "vehicle", "status_change"}
+_ROOM_FOR_REPAIRS = 1_000
+
 
 def park(last: PlanRecord, window: Window, *, failed: bool) -> tuple[PlanRecord, list[Rejection]]:
     """The last plan again, with the window's events beside it. `failed`: the planner raised."""
     events = without_old_positions([event for event in window.events if not event.HasField("tick")])
+    kept, rejections = events[:MAX_PARKED_EVENTS], []
+    for event in events[MAX_PARKED_EVENTS:]:
+        has_room = len(kept) < MAX_PARKED_EVENTS + _ROOM_FOR_REPAIRS
+        if has_room and event.WhichOneof("kind") in _REPAIRS:
+            kept.append(event)
+        else:
+            rejections.append(_overflow(event))
     record = PlanRecord(
         state=last.state,
         closed=last.closed,
         made=last.made,
         search_seconds=last.search_seconds,
-        parked=events[:MAX_PARKED_EVENTS],
+        parked=kept,
         set_aside=failed or last.set_aside,
     )
-    rejections = [_overflow(event) for event in events[MAX_PARKED_EVENTS:]]
     if failed and not last.set_aside:
         reason = (
             "the planner failed on this fleet; its events are kept, and each window tries again"

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from typing import NamedTuple
 
 from antfleet.colony import Trails
@@ -46,9 +45,13 @@ class Planners:
                 outcome = replan(state, window, trails, self._roads)
             return Planned(outcome, time.perf_counter() - started)
 
-        is_heavy = orders > _HEAVY_ORDERS or budget > _HEAVY_SECONDS
-        async with self._heavy_lanes if is_heavy else nullcontext():
-            return await asyncio.get_running_loop().run_in_executor(self._pool, work)
+        if orders <= _HEAVY_ORDERS and budget <= _HEAVY_SECONDS:
+            return await asyncio.wrap_future(self._pool.submit(work))
+        await self._heavy_lanes.acquire()
+        job, loop = self._pool.submit(work), asyncio.get_running_loop()
+        # A search goes on when its caller is cancelled, so it is the thread that frees the lane.
+        job.add_done_callback(lambda _: loop.call_soon_threadsafe(self._heavy_lanes.release))
+        return await asyncio.wrap_future(job)
 
 
 def _search_in_force(state: FleetState, window: Window) -> Search:

@@ -23,6 +23,7 @@ from antfleet_services.runtime.records import (
     rejection_record,
     unreadable,
 )
+from antfleet_services.runtime.tasks import cancel_all
 from antfleet_services.runtime.worker import Worker
 
 # Beyond this many bytes of waiting windows, the rest wait in Kafka.
@@ -44,6 +45,8 @@ class Optimizer(Worker):
         stored = await newest_by_key(self._runtime.settings, source, PlanRecord)
         resources.callback(self._withdraw_metrics)
         self._tasks = await resources.enter_async_context(asyncio.TaskGroup())
+        # The group cancels just once, which the Redis client can swallow.
+        resources.push_async_callback(lambda: cancel_all(*self._running))
         for fleet_id, record in stored.items():
             self._start(fleet_id, record)
             self._shared.gauges.set(fleet_id, readings_of(record))

@@ -14,6 +14,7 @@ from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.server import api_tokens, serve_api
 from antfleet_services.runtime.settings import Settings
 from antfleet_services.runtime.tail import Tail
+from antfleet_services.runtime.tasks import in_background
 
 
 def run(settings: Settings) -> None:
@@ -28,15 +29,10 @@ async def _main(runtime: Runtime) -> None:
     add_live_page(app, store, tokens, runtime)
     tail = Tail(settings, topics.PLANS, store.add)
 
-    async with asyncio.TaskGroup() as tasks:
-        following = tasks.create_task(tail.run())
-        publishing = tasks.create_task(
-            consume(runtime, [topics.PLANS], partial(Publisher, runtime))
-        )
+    async with in_background(tail.run()), asyncio.TaskGroup() as tasks:
+        tasks.create_task(consume(runtime, [topics.PLANS], partial(Publisher, runtime)))
         # Until then the API would give old plans, or deny that a fleet exists.
         runtime.health.set_ready("the stored plans", False)
         if await runtime.unless_stopped(tail.catch_up()):
             runtime.health.set_ready("the stored plans", True)
             await serve_api(runtime, app)
-        await publishing
-        following.cancel()

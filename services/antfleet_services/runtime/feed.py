@@ -10,6 +10,8 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from antfleet_services.runtime.kafka import KAFKA_FAULTS, open_consumer, read_to_end
 from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.tasks import cancel_all, in_background
+from antfleet_services.runtime.topics import INBOUND
 from antfleet_services.runtime.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -53,7 +55,7 @@ class Feed:
             await self._mailbox.put(fetch)
 
     def nudge(self, end: int) -> None:
-        """Has an idle worker read for itself if it has not been brought everything before `end`."""
+        """Has an idle worker read for itself unless it has been brought just as far as `end`."""
         has_stood_still, self._nudged_at = self.position == self._nudged_at, self.position
         if has_stood_still and self.caught_up and self._mailbox.empty():
             self._mailbox.put_nowait(Fetch((), end, end))
@@ -74,9 +76,7 @@ class Feed:
             self._empty_mailbox()
             self._mailbox.put_nowait(None)
             await asyncio.wait([running], timeout=_DRAIN_SECONDS)
-        # A client that is closing can swallow a cancellation.
-        while running.cancel():
-            await asyncio.wait([running], timeout=_DRAIN_SECONDS)
+        await cancel_all(running)
 
     async def _serve(self, worker: Worker) -> None:
         async with AsyncExitStack() as resources:
@@ -85,16 +85,14 @@ class Feed:
                 self.position = await self._committed(self._partition) if start is None else start
             resources.callback(self._go_offline)
             await self._read_directly(worker)
-            async with asyncio.TaskGroup() as tasks:
-                background = tasks.create_task(worker.run())
+            async with in_background(worker.run()):
                 while fetch := await self._mailbox.get():
                     await self._take(worker, fetch)
                 await worker.drain()
-                background.cancel()
 
     async def _take(self, worker: Worker, fetch: Fetch) -> None:
         position = self.position or 0
-        if fetch.start > position:
+        if fetch.start > position or (not fetch.records and fetch.end < position):
             await self._read_directly(worker)
             return
         if records := [record for record in fetch.records if record.offset >= position]:
@@ -104,12 +102,21 @@ class Feed:
     async def _read_directly(self, worker: Worker) -> None:
         async with open_consumer(self._runtime.settings) as consumer:
             consumer.assign([self._partition])
+            await self._rewind_if_recreated(consumer)
             consumer.seek(self._partition, self.position)
             if not self.caught_up:
                 await self._read_to_end(consumer, worker)
                 # Faust's fetches are kept from here on, and the pass below covers those dropped.
                 self.caught_up = True
             await self._read_to_end(consumer, worker)
+
+    async def _rewind_if_recreated(self, consumer: AIOKafkaConsumer) -> None:
+        """An inbound topic that was made anew counts from 0, and no record may be skipped."""
+        if self._partition.topic in INBOUND:
+            end = (await consumer.end_offsets([self._partition]))[self._partition]
+            if end < (self.position or 0):
+                log.warning("the topic has begun anew", extra=self._partition._asdict())
+                self.position = 0
 
     async def _read_to_end(self, consumer: AIOKafkaConsumer, worker: Worker) -> None:
         async for records in read_to_end(consumer):

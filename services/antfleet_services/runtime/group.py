@@ -13,6 +13,7 @@ from antfleet_services.runtime.feed import Feed, Fetch
 from antfleet_services.runtime.kafka import KAFKA_FAULTS, open_consumer
 from antfleet_services.runtime.metrics import CONSUMER_LAG
 from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.tasks import cancel_all, in_background
 from antfleet_services.runtime.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -27,16 +28,14 @@ async def consume(
     _spare_the_collector()
     async with asyncio.TaskGroup() as tasks:
         share = _Share(runtime, topics, new_worker, tasks)
-        background = [
-            tasks.create_task(share.member.run()),
-            tasks.create_task(share.watch()),
-        ]
-        await runtime.stopping.wait()
-        await share.on_revoked()
-        for task in background:
-            task.cancel()
-        with suppress(*KAFKA_FAULTS):
-            await share.member.leave()
+        try:
+            async with in_background(share.member.run(), share.watch()):
+                await runtime.stopping.wait()
+                await share.on_revoked()
+                with suppress(*KAFKA_FAULTS):
+                    await share.member.leave()
+        finally:
+            await share.abandon()
 
 
 def _spare_the_collector() -> None:
@@ -83,6 +82,10 @@ class _Share:
             self._feeds, self._running, self._committed = {}, {}, {}
             self._runtime.metrics[CONSUMER_LAG].clear()
 
+    async def abandon(self) -> None:
+        """Ends the feeds with no drain and no commit."""
+        await cancel_all(*self._running.values())
+
     async def on_fetch(self, partition: TopicPartition, fetch: Fetch) -> None:
         if feed := self._feeds.get(partition):
             await feed.deliver(fetch)
@@ -122,7 +125,8 @@ class _Share:
 
     def _nudge(self, earlier_ends: dict[TopicPartition, int]) -> None:
         for partition, feed in self._feeds.items():
-            feed.nudge(earlier_ends.get(partition, 0))
+            if partition in earlier_ends:
+                feed.nudge(earlier_ends[partition])
 
     def _report_lag(self, ends: dict[TopicPartition, int]) -> None:
         for partition, position in self._positions().items():

@@ -15,6 +15,7 @@ from antfleet_services.runtime.logs import configure_logging
 from antfleet_services.runtime.metrics import Metrics
 from antfleet_services.runtime.probes import serve_probes
 from antfleet_services.runtime.settings import METRICS_PORTS, Service, Settings, SetupError
+from antfleet_services.runtime.tasks import in_background
 from antfleet_services.runtime.topics import ensure_topics
 
 log = logging.getLogger(__name__)
@@ -91,11 +92,9 @@ async def _run(runtime: Runtime, main: Main) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop)
     try:
-        async with patience, asyncio.TaskGroup() as tasks:
-            heartbeat = tasks.create_task(_beat(runtime.health))
+        async with patience, in_background(_beat(runtime.health)):
             if await runtime.unless_stopped(_await_kafka(runtime)):
                 await main(runtime)
-            heartbeat.cancel()
     except TimeoutError:
         log.warning("the drain was cut short; a successor will redo what was in hand")
     log.info("stopped")

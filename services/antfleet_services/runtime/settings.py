@@ -2,6 +2,7 @@
 
 import re
 from typing import Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import Field, FilePath, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -92,6 +93,13 @@ class Settings(BaseSettings):
     def _is_redis_url(cls, url: SecretStr) -> SecretStr:
         if not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
+        try:
+            parts = urlsplit(url.get_secret_value())
+            is_sound = parts.port != 0 and (parts.scheme == "unix" or "@" not in parts.path)
+        except ValueError:  # whose message would quote part of the password
+            is_sound = False
+        if not is_sound:
+            raise ValueError("is no valid URL: percent-encode any /, ? or # in its password")
         return url
 
     @model_validator(mode="after")

@@ -39,9 +39,9 @@ _CONFIGS: dict[str, Mapping[str, object]] = {
     EVENTS: _FOR_A_WEEK,
     WINDOWS: _FOR_A_WEEK,
     PLANS: _NEWEST_PER_KEY,
-    CHECKPOINTS: _NEWEST_PER_KEY,
+    CHECKPOINTS: _NEWEST_PER_KEY | _LARGE_RECORDS,
 }
-_INBOUND = {ORDERS, POSITIONS}
+INBOUND = {ORDERS, POSITIONS}
 
 
 def partition_of(fleet_id: str, partitions: int) -> int:
@@ -57,9 +57,9 @@ async def ensure_topics(settings: Settings) -> None:
         existing = _CONFIGS.keys() & set(await admin.list_topics())
         if missing := _CONFIGS.keys() - existing:
             await _create(admin, missing, settings)
-        for topic in await admin.describe_topics(sorted(existing - _INBOUND)):
+        for topic in await admin.describe_topics(sorted(existing - INBOUND)):
             count = len(topic["partitions"])
-            if topic["topic"] in existing - _INBOUND and count not in (0, settings.partitions):
+            if topic["topic"] in existing - INBOUND and count not in (0, settings.partitions):
                 raise SetupError(
                     f"{topic['topic']} has {count} partitions, but ANTFLEET_PARTITIONS is "
                     f"{settings.partitions}: a fleet would be parted from its state"
