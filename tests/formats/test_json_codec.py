@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from antfleet.formats.json_codec import from_json, to_json
 from antfleet.formats.json_text import parse_json
-from antfleet.model.limits import MAX_NESTING
+from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_NESTING
 from antfleet.model.validation import InvalidError, check_order
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import GOODS_BULK, Fleet
@@ -95,6 +95,7 @@ def test_a_misspelt_key_is_named_with_its_path_and_a_suggestion():
         ({"id": "\ud800"}, "id", "surrogate"),
         ({"location": [52, 5]}, "location", "an object"),
         ({"location": {"lat": True}}, "location.lat", "a number"),
+        ({"time_windows": [{}] * (MAX_BATCH_ITEMS + 1)}, "time_windows", "the limit is"),
         ({"location": {"lat": 10**400}}, "location.lat", "too large"),
         ({"delivery": 12}, "delivery", '{"kg": 12}'),
         ({"delivery": {"kg": None}}, "delivery.kg", "a number"),
@@ -134,3 +135,7 @@ def test_broken_json_says_where_or_why(text, advice):
 def test_brackets_inside_text_are_not_nesting():
     texts = ["\\", '"' + "[" * 200, "", "{" * 200]
     assert parse_json(json.dumps(texts).encode()) == texts
+
+
+def test_a_time_beyond_the_calendar_is_written_as_its_end():
+    assert to_json(Plan(as_of={"seconds": 10**12}))["as_of"] == "9999-12-30T00:00:00Z"

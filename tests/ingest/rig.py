@@ -4,11 +4,13 @@ import asyncio
 from dataclasses import dataclass
 
 import httpx
+from aiokafka import AIOKafkaProducer
 
+from antfleet.model.limits import MAX_BODY_BYTES
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.records_pb2 import EventBatch
 from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import assign_all, open_consumer, open_producer, read_to_end
+from antfleet_services.runtime.kafka import assign_all, open_consumer, read_to_end
 from antfleet_services.runtime.records import decode
 from tests.support.cluster import Cluster
 from tests.support.system import eventually
@@ -39,9 +41,13 @@ class Rig:
         fleet = {"depot": DEPOT, "clock": "manual", "vehicles": [{"id": "van-1"}]} | terms
         assert self.request("PUT", json=fleet).status_code == 202
 
-    def produce(self, topic, *values, key=None):
+    def produce(self, topic, *values, key=None, compression=None):
         async def send():
-            async with open_producer(self.cluster.settings) as producer:
+            async with AIOKafkaProducer(
+                bootstrap_servers=self.cluster.kafka.address,
+                compression_type=compression,
+                max_request_size=2 * MAX_BODY_BYTES,
+            ) as producer:
                 for value in values:
                     await producer.send_and_wait(topic, value, key and key.encode(), partition=0)
 

@@ -1,9 +1,13 @@
 import json
 
+from antfleet.model.limits import MAX_BODY_BYTES
 from antfleet.v1.event_pb2 import Position
 from antfleet.v1.order_pb2 import Order
+from antfleet_services.ingest import inbound
+from antfleet_services.runtime.records import Record
 from antfleet_services.runtime.topics import ORDERS, POSITIONS
 from tests.ingest.rig import DEPOT, order
+from tests.support.workers import as_consumed
 
 
 def as_json(value):
@@ -23,6 +27,32 @@ def test_orders_come_as_json_protobuf_or_confluents_frame(rig):
     ids = [each.id for each in rig.await_events("order", 5)]
 
     assert ids == ["one", "first", "second", "bare", "framed"]
+
+
+def test_every_compression_is_read(rig):
+    codecs = ["gzip", "snappy", "lz4", "zstd"]
+    for codec in codecs:
+        # A producer leaves a batch as it is unless compression makes it smaller.
+        rig.produce(ORDERS, as_json(order(codec)) + b" " * 999, key=rig.fleet_id, compression=codec)
+
+    assert [each.id for each in rig.await_events("order", 4)] == codecs
+
+
+def test_a_record_that_unpacks_past_the_limit_is_rejected(rig):
+    huge = as_json(order("huge")) + b" " * MAX_BODY_BYTES
+
+    rig.produce(ORDERS, huge, as_json(order("next")), key=rig.fleet_id, compression="zstd")
+
+    assert [each.code for each in rig.await_rejections(rig.fleet_id, 1)] == ["limit"]
+    assert [each.id for each in rig.await_events("order", 1)] == ["next"]
+
+
+def test_a_large_fetch_is_judged_in_slices_that_leave_nothing_out():
+    records = [as_consumed(Record(ORDERS, 0, b"", b" " * 100_000), n) for n in range(7)]
+
+    slices = [[record.offset for record in some] for some in inbound._slices(records)]
+
+    assert slices == [[0, 1, 2], [3, 4, 5], [6]]
 
 
 def test_fleet_id_stands_in_for_the_key(rig):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import httpx
 import pytest
 
-from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_BODY_BYTES, MAX_FLEETS
+from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_BODY_BYTES, MAX_CONTAINERS, MAX_FLEETS
 from antfleet.model.validation import InvalidError
 from antfleet.v1.event_pb2 import REPORT_KIND_DONE
 from antfleet.v1.fleet_pb2 import VEHICLE_STATUS_BROKEN_DOWN, Fleet
@@ -88,10 +88,11 @@ def test_the_longest_list_is_taken_whole_although_it_passes_kafkas_record_size(r
         (b'[{"id": ', 400, "malformed"),
         (b"[" * 100_000, 400, "malformed"),
         (json.dumps([{}] * (MAX_BATCH_ITEMS + 1)), 413, "limit"),
+        (json.dumps([[[]] * MAX_CONTAINERS]), 413, "limit"),
         (b" " * (MAX_BODY_BYTES + 1), 413, "limit"),
         ([b" " * 2**20] * (MAX_BODY_BYTES // 2**20 + 1), 413, "limit"),
     ],
-    ids=["cut short", "nested", "long list", "large body", "large body of no stated length"],
+    ids=["cut short", "nested", "long list", "many lists", "large body", "large, of no stated length"],
 )
 def test_a_request_that_is_broken_or_past_a_limit_is_refused_whole(rig, content, status, code):
     response = rig.request("POST", "/orders", content=content)

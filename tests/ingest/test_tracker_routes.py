@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+from antfleet.model.limits import MAX_BATCH_ITEMS
 from antfleet_services.runtime.topics import POSITIONS
 from tests.formats.test_trackers import OSMAND_JSON, OWNTRACKS, traccar
 from tests.ingest.rig import WRITER
@@ -23,6 +24,12 @@ def test_each_protocol_yields_a_position_with_only_what_its_app_can_send(rig):
     assert responses[-1].json() == []
     fixes = [(p.vehicle_id, p.location.lat, p.time.ToJsonString()) for p in rig.events("position")]
     assert fixes == [("van-1", 52.1, "2027-03-02T08:04:00Z")] * 6
+
+
+def test_a_trackers_list_has_the_limit_of_any_other(rig):
+    fixes = [{"coords": {"latitude": 52.1, "longitude": 5.1}}] * (MAX_BATCH_ITEMS + 1)
+
+    assert rig.post("/trackers/osmand", OSMAND_JSON | {"location": fixes}).status_code == 413
 
 
 def test_a_useless_fix_is_a_success_and_is_counted(rig):

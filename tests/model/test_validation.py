@@ -55,6 +55,7 @@ def test_an_order_that_breaks_a_rule_is_refused_by_field(change, field):
         ({"timezone": "../etc/passwd"}, "timezone"),
         ({"interval": {}}, "interval"),
         ({"cutoff": "noon"}, "cutoff"),
+        ({"cutoff": "12:00:00." + "0" * 1000}, "cutoff"),
         ({"speed_kmh": 0}, "speed_kmh"),
         ({"search": {"time": {"seconds": 1}, "iterations": 5}}, "search.iterations"),
         ({"vehicles": [{"id": "a"}, {"id": "a"}]}, "vehicles[1].id"),

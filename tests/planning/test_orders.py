@@ -175,3 +175,10 @@ def test_a_cancellation_before_a_long_tick_does_not_shift_the_rest_of_the_day():
     desk.cancel("A")
     desk.tick("15:00")
     assert (desk.status("B")["status"], desk.route()) == ("done", [])
+
+
+def test_an_order_that_is_millennia_away_gets_its_reason():
+    desk = Desk(depot={"x": 0, "y": 0}, speed_kmh=0.001)
+    desk.order("far", {"x": limits.MAX_PLANE_METERS, "y": 0})
+    desk.tick("08:00")
+    assert desk.reasons == {"far": "exceeds_shift"}

@@ -1,6 +1,6 @@
 """Judges one item of input: it becomes an event, or InvalidError says why not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +8,9 @@ from google.protobuf.message import Message
 
 from antfleet.formats.json_codec import from_json
 from antfleet.model import validation
-from antfleet.model.limits import MAX_FLEETS
+from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_FLEETS
 from antfleet.model.validation import InvalidError
+from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import Cancellation, Event, Position, Report, StatusChange, Tick
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
@@ -66,6 +67,11 @@ def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:
     elif len(fleets) >= MAX_FLEETS:
         raise InvalidError("id", f"there are {MAX_FLEETS:,} fleets, which is the limit")
     return Event(fleet=fleet)
+
+
+def check_list_length(items: Sized) -> None:
+    if len(items) > MAX_BATCH_ITEMS:
+        raise LimitError("", f"a list may hold {MAX_BATCH_ITEMS:,} items at most")
 
 
 def unknown_fleet_reason(fleet_id: str) -> str:

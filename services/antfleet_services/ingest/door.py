@@ -1,18 +1,19 @@
 """What every write route does: read a bounded body, find the fleet, wait for Kafka, answer."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
 
 from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 
 from antfleet.formats.json_text import parse_json
-from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_BODY_BYTES
+from antfleet.model.limits import MAX_BODY_BYTES, MAX_CONTAINERS
 from antfleet.model.validation import InvalidError
+from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet
-from antfleet_services.ingest.admission import unknown_fleet_reason
+from antfleet_services.ingest.admission import check_list_length, unknown_fleet_reason
 from antfleet_services.ingest.directory import Directory
 from antfleet_services.ingest.outlet import Outlet
 from antfleet_services.runtime.health import Health
@@ -46,18 +47,23 @@ class Door:
         finally:
             self._bytes_in_hand -= len(body)
 
-    def parse(self, body: bytes) -> object:
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Refuses the request if the block cannot read it."""
         try:
-            return parse_json(body)
+            yield
+        except LimitError as error:
+            raise self.refuse(413, "limit", str(error)) from None
         except InvalidError as error:
             raise self.refuse(400, "malformed", str(error)) from None
 
+    def parse(self, body: bytes) -> object:
+        with self.reading():
+            return parse_json(body, MAX_CONTAINERS)
+
     def items(self, body: bytes) -> list[object]:
         parsed = self.parse(body)
-        items = parsed if isinstance(parsed, list) else [parsed]
-        if len(items) > MAX_BATCH_ITEMS:
-            raise self.refuse(413, "limit", f"a list may hold {MAX_BATCH_ITEMS:,} items at most")
-        return items
+        return parsed if isinstance(parsed, list) else [parsed]
 
     async def fleet(self, fleet_id: str, *, newest: bool = False) -> Fleet:
         """With `newest`, it waits to hear of what other replicas have just written."""
@@ -77,6 +83,8 @@ class Door:
         status: int = 202,
     ) -> Response:
         """Sends on the items that `admit` takes, and answers with `status` if there are any."""
+        with self.reading():
+            check_list_length(items)
         events, rejected = [], []
         for index, item in enumerate(items):
             try:

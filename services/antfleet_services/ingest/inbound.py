@@ -3,17 +3,23 @@
 import asyncio
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from aiokafka import ConsumerRecord
 
 from antfleet.formats import trackers
 from antfleet.formats.framing import read_record
-from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_ID_LENGTH
+from antfleet.model.limits import MAX_BODY_BYTES, MAX_ID_LENGTH
 from antfleet.model.validation import InvalidError
+from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import Event, Position, Rejection
 from antfleet.v1.order_pb2 import Order
-from antfleet_services.ingest.admission import ORDER, POSITION, unknown_fleet_reason
+from antfleet_services.ingest.admission import (
+    ORDER,
+    POSITION,
+    check_list_length,
+    unknown_fleet_reason,
+)
 from antfleet_services.ingest.directory import Directory
 from antfleet_services.ingest.outlet import Outlet
 from antfleet_services.runtime import topics
@@ -23,6 +29,7 @@ from antfleet_services.runtime.worker import Worker
 KINDS = {topics.ORDERS: ORDER, topics.POSITIONS: POSITION}
 
 _MAX_PAYLOAD_BYTES = 64 * 1024
+_SLICE_BYTES = 256 * 1024
 _KAFKA_SECONDS = 30.0
 
 
@@ -36,14 +43,28 @@ class InboundWorker(Worker):
         self._outlet = outlet
 
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
-        async with asyncio.timeout(_KAFKA_SECONDS):
+        for some in _slices(records):
+            async with asyncio.timeout(_KAFKA_SECONDS):
+                await self._pass_on(some)
+
+    async def _pass_on(self, records: Sequence[ConsumerRecord]) -> None:
+        verdicts = Verdicts(self._directory, records)
+        if any(rejection.code == "unknown_fleet" for rejection in verdicts.rejections):
+            await self._directory.catch_up()
             verdicts = Verdicts(self._directory, records)
-            if any(rejection.code == "unknown_fleet" for rejection in verdicts.rejections):
-                await self._directory.catch_up()
-                verdicts = Verdicts(self._directory, records)
-            await self._outlet.send(verdicts.events)
-            await self._outlet.reject(verdicts.rejections)
+        await self._outlet.send(verdicts.events)
+        await self._outlet.reject(verdicts.rejections)
         self._outlet.count_ignored_positions(verdicts.ignored)
+
+
+def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerRecord]]:
+    """A fetch can unpack to any size, and its verdicts take many times that."""
+    start = size = 0
+    for end, record in enumerate(records, start=1):
+        size += len(record.value or b"")
+        if size >= _SLICE_BYTES or end == len(records):
+            yield records[start:end]
+            start, size = end, 0
 
 
 class Verdicts:
@@ -58,27 +79,24 @@ class Verdicts:
             self._judge_record(record)
 
     def _judge_record(self, record: ConsumerRecord) -> None:
-        key = (record.key or b"").decode(errors="replace")
+        key, value = (record.key or b"").decode(errors="replace"), record.value or b""
         try:
-            items = read_record(KINDS[record.topic].message_type, record.value or b"")
+            items = _items_of(record.topic, value)
         except InvalidError as error:
-            self._reject(record, key, "malformed", error)
-            return
-        if len(items) > MAX_BATCH_ITEMS:
-            too_long = InvalidError("", f"a list may hold {MAX_BATCH_ITEMS:,} items at most")
-            self._reject(record, key, "limit", too_long)
+            code = "limit" if isinstance(error, LimitError) else "malformed"
+            self._reject(record, key, code, error, value)
             return
         for index, item in enumerate(items):
             try:
                 self._judge_item(record.topic, key, item)
             except InvalidError as error:
                 code = "unknown_fleet" if isinstance(error, UnknownFleetError) else "invalid"
-                rejection = self._reject(record, _text(item, "fleet_id") or key, code, error)
+                payload = json.dumps(item).encode() if len(items) > 1 else value
+                fleet_id = _text(item, "fleet_id") or key
+                rejection = self._reject(record, fleet_id, code, error, payload)
                 rejection.index = index
                 rejection.order_id = _text(item, "id")
                 rejection.vehicle_id = _text(item, "vehicle_id")
-                if len(items) > 1:
-                    rejection.payload = json.dumps(item).encode()[:_MAX_PAYLOAD_BYTES]
 
     def _judge_item(self, topic: str, key: str, item: object) -> None:
         kind = KINDS[topic]
@@ -111,7 +129,7 @@ class Verdicts:
         return next(iter(fleets))
 
     def _reject(
-        self, record: ConsumerRecord, fleet_id: str, code: str, error: InvalidError
+        self, record: ConsumerRecord, fleet_id: str, code: str, error: InvalidError, payload: bytes
     ) -> Rejection:
         rejection = Rejection(
             fleet_id=fleet_id[:MAX_ID_LENGTH],
@@ -119,10 +137,18 @@ class Verdicts:
             field=error.field,
             reason=error.reason,
             source=source_of(record),
-            payload=(record.value or b"")[:_MAX_PAYLOAD_BYTES],
+            payload=payload[:_MAX_PAYLOAD_BYTES],
         )
         self.rejections.append(rejection)
         return rejection
+
+
+def _items_of(topic: str, value: bytes) -> list[object]:
+    if len(value) > MAX_BODY_BYTES:
+        raise LimitError("", f"a record may be {MAX_BODY_BYTES:,} bytes at most")
+    items = read_record(KINDS[topic].message_type, value)
+    check_list_length(items)
+    return items
 
 
 def _text(item: object, field: str) -> str:

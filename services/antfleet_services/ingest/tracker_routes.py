@@ -10,7 +10,6 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter, Request, Response
 
 from antfleet.formats import trackers
-from antfleet.model.validation import InvalidError
 from antfleet.v1.event_pb2 import Position
 from antfleet_services.ingest.admission import POSITION
 from antfleet_services.ingest.door import Door
@@ -27,10 +26,8 @@ def tracker_routes(door: Door) -> APIRouter:
     ) -> Response:
         fleet = await door.fleet(fleet_id)
         async with door.body(request) as body:
-            try:
+            with door.reading():
                 positions = read(body)
-            except InvalidError as error:
-                raise door.refuse(400, "malformed", str(error)) from None
             if not positions:
                 door.outlet.count_ignored_positions(1)
                 return json_response({"accepted": 0, "rejected": []})

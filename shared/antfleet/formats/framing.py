@@ -8,6 +8,7 @@ from typing import TypeVar
 from google.protobuf.message import DecodeError, Message
 
 from antfleet.formats.json_text import parse_json
+from antfleet.model.limits import MAX_CONTAINERS
 from antfleet.model.validation import InvalidError
 
 M = TypeVar("M", bound=Message)
@@ -28,7 +29,7 @@ def read_record(message_type: type[M], value: bytes) -> list[object]:
     if not _LOOKS_LIKE_JSON.match(value):
         return [_read_protobuf(message_type, value)]
     try:
-        parsed = parse_json(value)
+        parsed = parse_json(value, MAX_CONTAINERS)
     except InvalidError:
         # Protobuf starts with a newline and the id's length, and a length of 123 is "{".
         with suppress(InvalidError):

@@ -14,7 +14,9 @@ from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescript
 from google.protobuf.message import Message
 
 from antfleet.formats import json_values as values
+from antfleet.model.limits import MAX_BATCH_ITEMS
 from antfleet.model.validation import InvalidError
+from antfleet.model.values import check_count
 
 M = TypeVar("M", bound=Message)
 Convert = Callable[[Any], Any]
@@ -104,6 +106,7 @@ def _value_reader(field: FieldDescriptor) -> Convert:
 def _read_map(read_value: Convert, parsed: object) -> dict[str, object]:
     if type(parsed) is not dict:
         raise values.mismatch('an object, such as {"kg": 12}', parsed)
+    check_count("", parsed, MAX_BATCH_ITEMS)
     entries = {}
     for key, value in parsed.items():
         try:
@@ -116,6 +119,7 @@ def _read_map(read_value: Convert, parsed: object) -> dict[str, object]:
 def _read_list(read_item: Convert, parsed: object) -> list[object]:
     if type(parsed) is not list:
         raise values.mismatch("a list", parsed)
+    check_count("", parsed, MAX_BATCH_ITEMS)
     items: list[object] = []
     try:
         for item in parsed:

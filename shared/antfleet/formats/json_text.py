@@ -4,22 +4,24 @@ import codecs
 import json
 import re
 from itertools import accumulate
+from math import inf
 
 import orjson
 
 from antfleet.model.limits import MAX_NESTING
 from antfleet.model.validation import InvalidError
+from antfleet.model.values import LimitError
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _QUOTED = re.compile(rb'"[^"]*"')
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1, ord('"'): 0}
 
 
-def parse_json(text: bytes) -> object:
+def parse_json(text: bytes, most_containers: float = inf) -> object:
     """Raises InvalidError, naming the line and column of a fault."""
     text = text.removeprefix(codecs.BOM_UTF8)
-    if _is_too_deep(text):
-        raise InvalidError("", f"the JSON is nested deeper than {MAX_NESTING} levels")
+    if _count_containers(text) > MAX_NESTING:
+        _check_structure(text, most_containers)
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError:
@@ -39,8 +41,15 @@ def _parse_leniently(text: bytes) -> object:
         raise InvalidError("", "the JSON holds a number with too many digits") from None
 
 
-def _is_too_deep(text: bytes) -> bool:
+def _count_containers(text: bytes) -> int:
+    return text.count(b"{") + text.count(b"[")
+
+
+def _check_structure(text: bytes, most_containers: float) -> None:
+    """Before parsing, since two bytes of JSON can become a hundred in memory."""
     unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
-    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, _QUOTED.sub(b"", marks)))
-    return max(depths, default=0) > MAX_NESTING
+    brackets = _QUOTED.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
+    if _count_containers(brackets) > most_containers:
+        raise LimitError("", f"the JSON may hold {most_containers:,} objects and lists at most")
+    if max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)), default=0) > MAX_NESTING:
+        raise InvalidError("", f"the JSON is nested deeper than {MAX_NESTING} levels")

@@ -8,6 +8,7 @@ from google.protobuf.descriptor import EnumDescriptor
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from antfleet.model.times import LAST_NAMEABLE_SECONDS
 from antfleet.model.validation import InvalidError
 
 _LONGEST_VALUE = 64
@@ -117,7 +118,7 @@ def _parse_duration(text: str) -> dict[str, int] | None:
 
 
 def write_time(time: Timestamp) -> str:
-    moment = _EPOCH + timedelta(seconds=time.seconds)
+    moment = _EPOCH + timedelta(seconds=min(time.seconds, LAST_NAMEABLE_SECONDS))
     return f"{moment.isoformat()}{_write_nanos(time.nanos)}Z"
 
 

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 DAY_SECONDS = 86_400
 
-_TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+_TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,20})?))?", re.ASCII)
 
 
 def parse_local_time(text: str) -> float:

@@ -3,6 +3,9 @@
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
+# A crawling vehicle can be due after the last day that a date can name, in any time zone.
+LAST_NAMEABLE_SECONDS = 253_402_128_000
+
 
 def seconds_of(time: Timestamp | Duration) -> float:
     return time.seconds + time.nanos / 1e9

@@ -32,6 +32,10 @@ class InvalidError(ValueError):
         return InvalidError(f"{parent}{dot}{self.field}", self.reason)
 
 
+class LimitError(InvalidError):
+    """Input that is too large as a whole."""
+
+
 def check_name(field: str, name: str) -> None:
     """An id, a skill or a dimension: any short line of text."""
     if not name or name.isspace():

@@ -13,6 +13,7 @@ from antfleet.colony.network import measure
 from antfleet.colony.problem import ANY_VEHICLE
 from antfleet.colony.timetable import service_start
 from antfleet.model import terms
+from antfleet.model.times import LAST_NAMEABLE_SECONDS
 from antfleet.planning import cargo
 from antfleet.planning.calendar import WorkingDay, shift_of
 from antfleet.planning.ledger import Ledger, is_broken_down, is_under_way, takes_new_work
@@ -207,5 +208,5 @@ def _first_arrival(
 
 
 def _clock(ledger: Ledger, seconds_from_now: float) -> str:
-    time = datetime.fromtimestamp(ledger.now + seconds_from_now, terms.time_zone(ledger.fleet))
-    return f"{time:%H:%M}"
+    seconds = min(ledger.now + seconds_from_now, LAST_NAMEABLE_SECONDS)
+    return f"{datetime.fromtimestamp(seconds, terms.time_zone(ledger.fleet)):%H:%M}"
