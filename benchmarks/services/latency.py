@@ -18,7 +18,7 @@ from tests.support.cluster import metric
 STAGES = ("waiting", "loading", "travel", "search", "planning", "storing", "publishing")
 
 
-async def measure(orders, vehicles, budget, windows):
+async def measure(orders, vehicles, budget, windows, time_windows):
     city, closed, read, megabytes = City(), {}, {}, []
 
     def on_window(window):
@@ -31,12 +31,17 @@ async def measure(orders, vehicles, budget, windows):
         await rig.follow(topics.WINDOWS, Window, on_window)
         await rig.follow(topics.ASSIGNMENTS, Assignment, on_assignment)
         fleet = city.fleet(vehicles, clock="manual", search={"time": f"{budget}s"})
+        order = city.order
+        if time_windows:
+            order, fleet["cutoff"] = city.timed_order, "13:00"
+            for vehicle in fleet["vehicles"]:
+                vehicle |= {"shift": {"start": "08:00", "end": "17:00"}, "max_overtime": "3600s"}
         await rig.write("PUT", "city", fleet)
-        await rig.write("POST", "city/orders", [city.order(str(n)) for n in range(orders)])
+        await rig.write("POST", "city/orders", [order(str(n)) for n in range(orders)])
         watching = asyncio.create_task(_watch_memory(rig, megabytes))
         moments = [int(MORNING) + number for number in range(windows + 1)]
         for number, now in enumerate(moments):
-            await rig.write("POST", "city/orders", city.order(str(orders + number)))
+            await rig.write("POST", "city/orders", order(str(orders + number)))
             await rig.write("DELETE", f"city/orders/{number}")
             fixes = [city.position(vehicle, now) for vehicle in range(vehicles)]
             await rig.write("POST", "city/positions", fixes)
@@ -78,6 +83,7 @@ def main():
     parser.add_argument("--vehicles", type=int, default=50)
     parser.add_argument("--budget", type=float, default=0.5, help="seconds")
     parser.add_argument("--windows", type=int, default=100)
+    parser.add_argument("--time-windows", action="store_true", help="with shifts and a cut-off")
     asyncio.run(measure(**vars(parser.parse_args())))
 
 

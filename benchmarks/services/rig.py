@@ -11,6 +11,7 @@ import httpx
 import psutil
 
 from antfleet_services.runtime.settings import SERVICES
+from antfleet_services.runtime.tasks import cancel_all
 from tests.support.cluster import cluster_up, tail_messages
 
 MORNING = datetime(2027, 3, 2, 8, tzinfo=UTC).timestamp()
@@ -53,8 +54,7 @@ async def rig_up(names=SERVICES):
         ):
             rig = Rig(cluster, http, tasks)
             yield rig
-            for task in rig.following:
-                task.cancel()
+            await cancel_all(*rig.following)
 
 
 async def until(condition, seconds=120):
@@ -80,6 +80,14 @@ class City:
     def order(self, order_id):
         goods = {"kg": self._random.randint(1, 30)}
         return {"id": order_id, "location": self._place(), "delivery": goods, "service": "120s"}
+
+    def timed_order(self, order_id):
+        """Every second one must be served within two given hours."""
+        order = self.order(order_id)
+        if self._random.random() < 0.5:
+            opens = MORNING + 3600 * self._random.randint(1, 7)
+            order["time_windows"] = [{"start": rfc3339(opens), "end": rfc3339(opens + 7200)}]
+        return order
 
     def position(self, vehicle, seconds):
         place = self._place(spread=0.0001)

@@ -62,14 +62,14 @@ def bare_agent_rate(rig, events):
     return float(subprocess.run(command, stdout=subprocess.PIPE, timeout=300, check=True).stdout)
 
 
-async def lags_at(rig, producer, rate, seconds):
+async def lags_at(rig, producer, rate, seconds, per_record):
     """Events sent but not yet aggregated, after each second of sending at a steady rate."""
-    records, before, sent, lags = endless_input(LIST_LENGTH), aggregated(rig), 0, []
+    records, before, sent, lags = endless_input(per_record), aggregated(rig), 0, []
     started = time.perf_counter()
     for tenth in range(1, 10 * seconds + 1):
         due = rate * tenth // 10 - sent
-        await send_all(producer, itertools.islice(records, due // LIST_LENGTH))
-        sent += due - due % LIST_LENGTH
+        await send_all(producer, itertools.islice(records, due // per_record))
+        sent += due - due % per_record
         await asyncio.sleep(started + tenth / 10 - time.perf_counter())
         if tenth % 10 == 0:
             lags.append(sent - (aggregated(rig) - before))
@@ -86,7 +86,7 @@ async def measure(rate, seconds, backlog):
         singly = await drain_rate(rig, producer, backlog, per_record=1)
         bare = bare_agent_rate(rig, backlog)
         in_lists = await drain_rate(rig, producer, 3 * backlog, LIST_LENGTH)
-        achieved, lags = await lags_at(rig, producer, rate, seconds)
+        steady = {n: await lags_at(rig, producer, rate, seconds, n) for n in (1, LIST_LENGTH)}
 
     print("working off a backlog, in events a second:")
     for label, figure in [
@@ -95,9 +95,10 @@ async def measure(rate, seconds, backlog):
         (f"antfleet, {LIST_LENGTH} events a record", in_lists),
     ]:
         print(f"  {label:38}{figure:9,.0f}{figure / bare:6.1f} times")
-    print(f"{achieved:,.0f} events a second for {seconds} s, {LIST_LENGTH} a record; worst lag:")
-    half = len(lags) // 2
-    print(f"  first half {max(lags[:half]):,.0f} events, second half {max(lags[half:]):,.0f}")
+    for per_record, (achieved, lags) in steady.items():
+        half = len(lags) // 2
+        print(f"{achieved:,.0f} events a second for {seconds} s, {per_record} a record; worst lag:")
+        print(f"  first half {max(lags[:half]):,.0f} events, second half {max(lags[half:]):,.0f}")
 
 
 def main():
