@@ -92,7 +92,14 @@ def test_the_longest_list_is_taken_whole_although_it_passes_kafkas_record_size(r
         (b" " * (MAX_BODY_BYTES + 1), 413, "limit"),
         ([b" " * 2**20] * (MAX_BODY_BYTES // 2**20 + 1), 413, "limit"),
     ],
-    ids=["cut short", "nested", "long list", "many lists", "large body", "large, of no stated length"],
+    ids=[
+        "cut short",
+        "nested",
+        "long list",
+        "many lists",
+        "large body",
+        "large, of no stated length",
+    ],
 )
 def test_a_request_that_is_broken_or_past_a_limit_is_refused_whole(rig, content, status, code):
     response = rig.request("POST", "/orders", content=content)
