@@ -33,15 +33,18 @@ class Kind:
 
     def event(self, message: Any, fleet: Fleet) -> Event:
         """Raises InvalidError if the message does not suit this fleet."""
-        if isinstance(message, Order | Position):
-            if message.fleet_id not in ("", fleet.id):
-                raise InvalidError("fleet_id", f'must be left out, or be "{fleet.id}"')
+        if self.message_type in (Position, Order):
+            if message.fleet_id:
+                if message.fleet_id != fleet.id:
+                    raise InvalidError("fleet_id", f'must be left out, or be "{fleet.id}"')
+                # An order is the same order whichever way it came.
+                message.ClearField("fleet_id")
             validation.check_location_kind(message.location, fleet.depot)
-            # An order is the same order whichever way it came.
-            message.ClearField("fleet_id")
         elif isinstance(message, Tick) and fleet.clock != CLOCK_MANUAL:
             raise InvalidError("", 'ticks are for a fleet whose clock is "manual"')
-        return Event(**{self.name: message})
+        event = Event()
+        getattr(event, self.name).CopyFrom(message)  # quicker than the constructor
+        return event
 
 
 ORDER = Kind("order", Order, validation.check_order)

@@ -12,6 +12,8 @@ from antfleet.v1.location_pb2 import Location
 
 _YEAR_2200_SECONDS = 7_258_118_400
 _NANOS = 10**9
+_EARTH_BOUNDS = (("lat", 90), ("lon", 180))
+_PLANE_BOUNDS = (("x", limits.MAX_PLANE_METERS), ("y", limits.MAX_PLANE_METERS))
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -88,17 +90,11 @@ def check_location(field: str, location: Location) -> None:
     on_earth, on_plane = has("lat") or has("lon"), has("x") or has("y")
     if on_earth and on_plane:
         raise InvalidError(field, "must have either lat and lon, or x and y, not both")
-    if on_earth:
-        _check_coordinate(f"{field}.lat", has("lat"), location.lat, 90)
-        _check_coordinate(f"{field}.lon", has("lon"), location.lon, 180)
-    elif on_plane:
-        _check_coordinate(f"{field}.x", has("x"), location.x, limits.MAX_PLANE_METERS)
-        _check_coordinate(f"{field}.y", has("y"), location.y, limits.MAX_PLANE_METERS)
-    else:
+    if not (on_earth or on_plane):
         raise InvalidError(field, "is required, with lat and lon, or x and y")
-
-
-def _check_coordinate(field: str, is_given: bool, value: float, bound: int) -> None:
-    if not is_given:
-        raise InvalidError(field, "is required")
-    check_between(field, value, -bound, bound)
+    for axis, bound in _EARTH_BOUNDS if on_earth else _PLANE_BOUNDS:
+        value = getattr(location, axis)
+        if not (value or has(axis)):
+            raise InvalidError(f"{field}.{axis}", "is required")
+        if not -bound <= value <= bound:
+            check_between(f"{field}.{axis}", value, -bound, bound)
