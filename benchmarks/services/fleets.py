@@ -1,6 +1,6 @@
 """Many small fleets on the wall clock and one optimizer: does every window get its own plan?
 
-The fleets are created within seconds, so their windows close in a burst. That is the hard case.
+The fleets are created one straight after another, and their windows close in that rhythm.
 """
 
 import argparse
