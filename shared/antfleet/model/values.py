@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence, Sized
+from typing import Literal
 
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -12,8 +13,9 @@ from antfleet.v1.location_pb2 import Location
 
 _YEAR_2200_SECONDS = 7_258_118_400
 _NANOS = 10**9
-_EARTH_BOUNDS = (("lat", 90), ("lon", 180))
-_PLANE_BOUNDS = (("x", limits.MAX_PLANE_METERS), ("y", limits.MAX_PLANE_METERS))
+_Bounds = tuple[tuple[Literal["lat", "lon", "x", "y"], int], ...]
+_EARTH_BOUNDS: _Bounds = (("lat", 90), ("lon", 180))
+_PLANE_BOUNDS: _Bounds = (("x", limits.MAX_PLANE_METERS), ("y", limits.MAX_PLANE_METERS))
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
