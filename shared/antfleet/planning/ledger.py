@@ -114,6 +114,11 @@ def takes_new_work(vehicle: VehicleState) -> bool:
     return not (is_off_duty or is_broken_down(vehicle))
 
 
+def legal_end(vehicle: VehicleState) -> float:
+    """When the legal overtime of its present shift runs out."""
+    return seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
+
+
 def is_under_way(vehicle: VehicleState) -> bool:
     """Whether its committed stops end in the middle of a trip."""
     return len(vehicle.trips) > sum(map(is_depot, vehicle.committed))

@@ -11,7 +11,7 @@ from antfleet.planning.commitment import (
     withdraw,
 )
 from antfleet.planning.forecast import count_arrival
-from antfleet.planning.ledger import FINISHED, Ledger, RefusedError
+from antfleet.planning.ledger import FINISHED, Ledger, RefusedError, legal_end
 from antfleet.travel.geometry import straight_meters
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
@@ -100,11 +100,10 @@ def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
 
 def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> bool:
     """Moving a dispatched order to another day or region calls its leg off."""
-    legal_end = seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
     is_far = straight_meters(order.location, ledger.fleet.depot) > terms.service_radius_meters(
         ledger.fleet
     )
-    return is_far or terms.service_start(order, ledger.now) > max(legal_end, ledger.now)
+    return is_far or terms.service_start(order, ledger.now) > max(legal_end(vehicle), ledger.now)
 
 
 def cancel_order(ledger: Ledger, event: Event) -> None:

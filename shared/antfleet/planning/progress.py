@@ -3,7 +3,7 @@
 from antfleet.model import terms
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.commitment import dispatch_due, finish_stop
-from antfleet.planning.ledger import Ledger, is_depot
+from antfleet.planning.ledger import Ledger, is_depot, legal_end
 from antfleet.planning.positions import FIX_ERROR_METERS, watch_geofence
 from antfleet.travel.atlas import Atlas
 from antfleet.travel.geometry import straight_meters
@@ -30,8 +30,7 @@ def _must_be_home(ledger: Ledger, vehicle: VehicleState) -> bool:
     """Drivers forget to report the day's last return."""
     if len(vehicle.committed) != 1 or not is_depot(way_home := vehicle.committed[0]):
         return False
-    legal_end = seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
-    return max(legal_end, seconds_of(way_home.arrive) - 1) < ledger.now
+    return max(legal_end(vehicle), seconds_of(way_home.arrive) - 1) < ledger.now
 
 
 def free_time(ledger: Ledger, vehicle: VehicleState) -> float:
