@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antfleet.colony import DEPOT, Coordinates, Problem
-from antfleet.colony.network import measure
+from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import Tour
 
 

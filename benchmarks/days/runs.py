@@ -2,21 +2,21 @@
 
 import json
 from dataclasses import replace
-from math import ceil
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from antfleet.colony import Budget, Memory, Problem, Settings, Solution, compile_search, solve
-from antfleet.formats.instances import Instance, read_instance
-from antfleet.formats.schedule import Schedule, solved_schedule
+from antfleet.formats.instances.instance import Instance, read_instance
+from antfleet.formats.output.schedule import solved_schedule
 from antfleet.model.times import duration
 from antfleet.planning.policy import Policy
 from antfleet.simulation.instance_day import instance_day
 from antfleet.simulation.replay import InProcess, live_through
 from antfleet.v1 import fleet_pb2
 from benchmarks.peers import pyvrp_tours
+from testkit.day_checker import check_day
 
 WINDOWS, CUTOFF, SECONDS = 25, 0.5, 0.25
 
@@ -104,33 +104,5 @@ def run(method: str, case: Case, seed: int, save_to: Path | None) -> Run:
             parts = (method, case.path.stem, case.vehicles, case.horizon, arrivals, seed)
             name = "@".join("" if part is None else str(part) for part in parts)
             (save_to / f"{name}.json").write_text(json.dumps(schedule.to_json()))
-    check(instance, schedule)
+    check_day(instance, schedule, WINDOWS, CUTOFF)
     return Run(schedule.distance, schedule.max_overtime, len(schedule.unserved), schedule.seconds)
-
-
-def check(instance: Instance, schedule: Schedule) -> None:
-    """Drive the legs again from the instance's own numbers."""
-    served, total, latest = [], 0.0, instance.horizon
-    for route in schedule.routes:
-        here, free, load = 0, 0.0, 0.0
-        for visit in route.visits:
-            to = int(visit.order_id or 0)
-            share = instance.arrival[to] if to and instance.arrival[to] <= CUTOFF else 0.0
-            known = ceil(share * WINDOWS - 1e-9) * instance.horizon / WINDOWS
-            assert visit.leave >= max(free, known) - 1e-3, (
-                f"{route.vehicle_id} leaves for {to} too early"
-            )
-            length = float(np.linalg.norm(instance.points[here] - instance.points[to]))
-            here, free, total = to, visit.leave + length + instance.service[to], total + length
-            load = load + instance.delivery[to, 0] if to else 0.0
-            assert load <= instance.capacities[0][0] + 1e-3, f"{route.vehicle_id} is overloaded"
-            served += [to] if to else []
-        assert here == 0, f"{route.vehicle_id} does not come home"
-        latest = max(latest, free)
-    assert sorted([*served, *map(int, schedule.unserved)]) == list(
-        range(1, instance.order_count + 1)
-    )
-    assert latest - instance.horizon <= instance.max_overtime + 1e-3, "illegal overtime"
-    assert np.allclose(
-        [total, latest - instance.horizon], [schedule.distance, schedule.max_overtime], atol=0.01
-    )

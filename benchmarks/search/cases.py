@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from antfleet.colony import Problem
 from antfleet.colony.problem import Rounding
-from antfleet.formats.instances import read_instance
+from antfleet.formats.instances.instance import read_instance
 from benchmarks.report import published
 
 # A set's folder, its rounding, and what its .sol files multiply costs by.

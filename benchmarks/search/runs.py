@@ -7,10 +7,11 @@ from time import perf_counter
 from typing import NamedTuple
 
 from antfleet.colony import Budget, Settings, compile_search, solve
-from antfleet.colony.ant import INITIAL_PHEROMONE, Parameters
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
+from antfleet.colony.settings import Parameters
 from benchmarks import peers
-from benchmarks.checker import IllegalPlanError, judge
 from benchmarks.search.cases import Case
+from testkit.plan_checker import IllegalPlanError, judge
 
 PEERS = {"PyVRP": peers.pyvrp_tours, "VROOM": peers.vroom_tours, "OR-Tools": peers.ortools_tours}
 

@@ -11,7 +11,7 @@ import time
 
 import faust
 
-from antfleet_services.runtime import topics
+from antfleet_services.runtime.kafka import topics
 
 
 async def count(kafka, events, folder):

@@ -12,7 +12,7 @@ import psutil
 
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime import topics
+from antfleet_services.runtime.kafka import topics
 from benchmarks.services.rig import City, rig_up, until
 
 

@@ -9,11 +9,12 @@ import time
 
 import numpy as np
 
+from antfleet.model.times import seconds_of
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.plan_pb2 import Assignment
-from antfleet_services.runtime import topics
+from antfleet_services.runtime.kafka import topics
 from benchmarks.services.rig import MORNING, City, rfc3339, rig_up, until
-from tests.support.cluster import metric
+from testkit.cluster import metric
 
 STAGES = ("waiting", "loading", "travel", "search", "planning", "storing", "publishing")
 
@@ -22,7 +23,7 @@ async def measure(orders, vehicles, budget, windows, time_windows):
     city, closed, read, megabytes = City(), {}, {}, []
 
     def on_window(window):
-        closed[window.as_of.seconds] = window.closed.ToNanoseconds() / 1e9
+        closed[window.as_of.seconds] = seconds_of(window.closed)
 
     def on_assignment(assignment):
         read[assignment.as_of.seconds] = time.time()

@@ -12,7 +12,7 @@ import psutil
 
 from antfleet_services.runtime.settings import SERVICES
 from antfleet_services.runtime.tasks import cancel_all
-from tests.support.cluster import cluster_up, tail_messages
+from testkit.cluster import cluster_up, tail_messages
 
 MORNING = datetime(2027, 3, 2, 8, tzinfo=UTC).timestamp()
 

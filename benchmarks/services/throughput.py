@@ -12,11 +12,11 @@ import time
 
 import orjson
 
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import open_producer
-from antfleet_services.runtime.records import Record, send_all
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import open_producer
+from antfleet_services.runtime.kafka.records import Record, send_all
 from benchmarks.services.rig import City, rig_up
-from tests.support.cluster import metric
+from testkit.cluster import metric
 
 FLEETS, VEHICLES, LIST_LENGTH = 20, 50, 100
 

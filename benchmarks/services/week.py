@@ -4,7 +4,7 @@ import argparse
 import asyncio
 
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime import topics
+from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.settings import SERVICES
 from benchmarks.services.rig import MORNING, City, rfc3339, rig_up, until
 

@@ -1,1 +1,4 @@
-"""The services that run antfleet on Kafka and Redis, and its command line."""
+"""The four services, what they share, and the command.
+
+Each package may use only those after it: `cli`, `local`, the four services side by side, `runtime`.
+"""

@@ -4,7 +4,7 @@ from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_WALL, VEHICLE_STATUS_BROKEN_DOWN
 from antfleet.v1.records_pb2 import EventBatch
 from antfleet_services.aggregator.open_window import HOLD_SECONDS, OpenWindow
-from antfleet_services.runtime.records import MAX_VALUE_BYTES
+from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES
 from antfleet_services.runtime.windows import is_closed
 from tests.support.workers import NOON, fleet_event, order_event, tick_event
 

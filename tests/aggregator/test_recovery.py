@@ -8,8 +8,9 @@ from aiokafka.errors import KafkaError
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet_services.aggregator import worker
 from antfleet_services.aggregator.worker import Aggregator
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.records import Record, event_records
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.event_records import event_records
+from antfleet_services.runtime.kafka.records import Record
 from tests.support.workers import (
     as_consumed,
     fleet_event,

@@ -15,16 +15,16 @@ def on_a_plane(*points):
 
 def random_problem(seed, order_count, vehicle_count, *, metric=False):
     """Each constraint is in about half of the problems, so they meet in every combination."""
-    chance = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     names = "windows releases pickups skills priorities bound under_way shifts overtime trips"
-    uses = {name: chance.random() < 0.5 for name in names.split()}
-    dimensions = int(chance.integers(1, 4))
+    uses = {name: generator.random() < 0.5 for name in names.split()}
+    dimensions = int(generator.integers(1, 4))
 
     def sometimes(name):
-        return uses[name] and chance.random() < 0.4
+        return uses[name] and generator.random() < 0.4
 
     def amounts(low, high):
-        return tuple(chance.integers(low, high, dimensions).astype(float).tolist())
+        return tuple(generator.integers(low, high, dimensions).astype(float).tolist())
 
     vehicles, places = [], order_count + 1
     for _ in range(vehicle_count):
@@ -36,42 +36,42 @@ def random_problem(seed, order_count, vehicle_count, *, metric=False):
         vehicles.append(
             Vehicle(
                 capacity=capacity,
-                ready=chance.uniform(0, 40),
-                shift_end=chance.uniform(150, 400) if uses["shifts"] else inf,
-                max_overtime=chance.uniform(0, 150) if uses["overtime"] else 0.0,
-                max_trips=int(chance.integers(0, 3)) if uses["trips"] else None,
-                skills=frozenset("c" if chance.random() < 0.6 else ""),
+                ready=generator.uniform(0, 40),
+                shift_end=generator.uniform(150, 400) if uses["shifts"] else inf,
+                max_overtime=generator.uniform(0, 150) if uses["overtime"] else 0.0,
+                max_trips=int(generator.integers(0, 3)) if uses["trips"] else None,
+                skills=frozenset("c" if generator.random() < 0.6 else ""),
                 under_way=under_way,
             )
         )
 
     orders = []
     for _ in range(order_count):
-        starts = chance.uniform(0, 300, chance.integers(1, 4) if sometimes("windows") else 0)
-        vehicle = int(chance.integers(vehicle_count)) if sometimes("bound") else ANY_VEHICLE
+        starts = generator.uniform(0, 300, generator.integers(1, 4) if sometimes("windows") else 0)
+        vehicle = int(generator.integers(vehicle_count)) if sometimes("bound") else ANY_VEHICLE
         is_aboard = vehicle != ANY_VEHICLE and vehicles[vehicle].under_way
         orders.append(
             Order(
                 delivery=amounts(0, 7),
                 pickup=amounts(0, 7) if sometimes("pickups") else (),
-                service=chance.uniform(0, 10),
-                windows=tuple((start, start + chance.uniform(0, 80)) for start in starts),
-                release=chance.uniform(0, 200) if sometimes("releases") else -inf,
-                priority=int(chance.integers(3)) if uses["priorities"] else 0,
+                service=generator.uniform(0, 10),
+                windows=tuple((start, start + generator.uniform(0, 80)) for start in starts),
+                release=generator.uniform(0, 200) if sometimes("releases") else -inf,
+                priority=int(generator.integers(3)) if uses["priorities"] else 0,
                 skills=frozenset("c" if sometimes("skills") else ""),
                 vehicle=vehicle,
-                loading=Loading.ABOARD if is_aboard else Loading(int(chance.integers(2))),
+                loading=Loading.ABOARD if is_aboard else Loading(int(generator.integers(2))),
             )
         )
 
-    points = chance.uniform(0, 60, (places, 2))
-    space = Coordinates(points, time_per_distance=chance.uniform(0.5, 1.5))
-    if chance.random() < 0.5:
+    points = generator.uniform(0, 60, (places, 2))
+    space = Coordinates(points, time_per_distance=generator.uniform(0.5, 1.5))
+    if generator.random() < 0.5:
         straight = np.linalg.norm(points[:, None] - points, axis=2)
         if metric:
             # Climbing costs more than descending, which keeps the triangle inequality.
-            climbs = [np.maximum(0, h - h[:, None]) for h in chance.uniform(0, 20, (2, places))]
+            climbs = [np.maximum(0, h - h[:, None]) for h in generator.uniform(0, 20, (2, places))]
             space = Matrix(straight + climbs[0], straight + climbs[1])
         else:
-            space = Matrix(*(straight * chance.uniform(0.5, 2, (2, places, places))))
-    return Problem(space, orders, vehicles, reload=float(chance.choice([0, 15])))
+            space = Matrix(*(straight * generator.uniform(0.5, 2, (2, places, places))))
+    return Problem(space, orders, vehicles, reload=float(generator.choice([0, 15])))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from antfleet.colony import DEPOT, Budget, Memory, Settings, solve
-from benchmarks.checker import IllegalPlanError, drive, judge
+from testkit.plan_checker import IllegalPlanError, drive, judge
 from tests.colony.problems import random_problem
 
 seeds = st.integers(0, 2**32 - 1)

@@ -13,14 +13,14 @@ from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.plan_pb2 import Assignment
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.local.service import Service
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import open_producer
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.tasks import cancel_all
+from testkit.cluster import cluster_up, tail_messages
 from tests.faults.chaos import Chaos, schedule
 from tests.faults.sabotage import SabotagedService
 from tests.faults.traffic import Traffic
 from tests.faults.witness import Witness
-from tests.support.cluster import cluster_up, tail_messages
 
 SECONDS_PER_FAULT = 2.2
 SETTLE_SECONDS = 90

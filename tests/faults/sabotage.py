@@ -22,7 +22,7 @@ def resume_where_the_group_left_off():
 
 def let_old_owners_write():
     """Each writer gets a transactional id of its own, so that none shuts out another."""
-    from antfleet_services.runtime import fenced
+    from antfleet_services.runtime.consuming import fenced
 
     open_producer = fenced.open_producer
     fenced.open_producer = lambda settings, _: open_producer(settings, uuid.uuid4().hex)

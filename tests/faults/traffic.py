@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 
 import httpx
 
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import KAFKA_FAULTS
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
 
 FIRST_TICK_SECONDS = 1_900_000_000
 TICK_SECONDS = 10
@@ -106,9 +106,11 @@ class Traffic:
 
     async def _post(self, fleet_id, route, body):
         """Tries the replicas in turn until one judges the body. Returns what it refused."""
-        for door in itertools.islice(itertools.cycle(self._doors), next(self._turns) % 2, 300):
+        for handler in itertools.islice(itertools.cycle(self._doors), next(self._turns) % 2, 300):
             with suppress(httpx.TransportError):
-                response = await self._http.post(f"{door}/v1/fleets/{fleet_id}/{route}", json=body)
+                response = await self._http.post(
+                    f"{handler}/v1/fleets/{fleet_id}/{route}", json=body
+                )
                 if response.status_code in (202, 422):
                     return response.json()["rejected"]
                 if response.status_code != 503 or "Retry-After" not in response.headers:

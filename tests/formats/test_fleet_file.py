@@ -3,7 +3,7 @@ import json
 import pytest
 
 from antfleet.formats.fleet_file import read_fleet
-from antfleet.formats.json_codec import to_json
+from antfleet.formats.json.codec import to_json
 
 YAML = """
 depot: {lat: 52, lon: 5}

@@ -2,8 +2,8 @@ from uuid import uuid4
 
 import pytest
 
+from testkit.cluster import cluster_up
 from tests.ingest.rig import TOKENS, Rig
-from tests.support.cluster import cluster_up
 
 
 @pytest.fixture(scope="session")

@@ -9,10 +9,10 @@ from aiokafka import AIOKafkaProducer
 from antfleet.model.limits import MAX_BODY_BYTES
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.records_pb2 import EventBatch
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import assign_all, open_consumer, read_to_end
-from antfleet_services.runtime.records import decode
-from tests.support.cluster import Cluster
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import assign_all, open_consumer, read_to_end
+from antfleet_services.runtime.kafka.records import decode
+from testkit.cluster import Cluster
 from tests.support.system import eventually
 
 WRITER, READER, ONLY_MINE = "writer-0123456789", "reader-0123456789", "mine-0123456789ab"

@@ -4,8 +4,8 @@ from antfleet.model.limits import MAX_BODY_BYTES
 from antfleet.v1.event_pb2 import Position
 from antfleet.v1.order_pb2 import Order
 from antfleet_services.ingest import inbound
-from antfleet_services.runtime.records import Record
-from antfleet_services.runtime.topics import ORDERS, POSITIONS
+from antfleet_services.runtime.kafka.records import Record
+from antfleet_services.runtime.kafka.topics import ORDERS, POSITIONS
 from tests.ingest.rig import DEPOT, order
 from tests.support.workers import as_consumed
 

@@ -2,10 +2,10 @@ import json
 from dataclasses import replace
 
 from antfleet.model.limits import MAX_BATCH_ITEMS
-from antfleet_services.runtime.topics import POSITIONS
+from antfleet_services.runtime.kafka.topics import POSITIONS
+from testkit.cluster import metric
 from tests.formats.test_trackers import OSMAND_JSON, OWNTRACKS, traccar
 from tests.ingest.rig import WRITER
-from tests.support.cluster import metric
 
 
 def test_each_protocol_yields_a_position_with_only_what_its_app_can_send(rig):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from antfleet.formats.json_values import enum_words
+from antfleet.formats.json.values import enum_words
 from antfleet.model import limits
 from antfleet.v1.event_pb2 import Position, Report
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle

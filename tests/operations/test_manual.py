@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
-from antfleet_services.runtime import metrics
+from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.settings import Settings
 
 ROOT = Path(__file__).parents[2]

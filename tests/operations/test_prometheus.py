@@ -13,7 +13,7 @@ import yaml
 
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.process import Process
-from antfleet_services.runtime import metrics
+from antfleet_services.runtime.observability import metrics
 from tests.operations.fleets import Fleet, order
 from tests.support.system import eventually, require_program
 

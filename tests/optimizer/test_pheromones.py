@@ -5,7 +5,7 @@ from antfleet.planning import replan
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.optimizer.pheromones import PheromoneCache, key_of
-from antfleet_services.runtime.metrics import Metrics
+from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
 from tests.support.workers import fleet_event, new_fleet_id, on_event_loop, order_event, window_of

@@ -10,10 +10,10 @@ from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.service import Service
 from antfleet_services.optimizer.pheromones import key_of
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.records import encode
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.records import encode
 from antfleet_services.runtime.redis import connect
-from tests.support.cluster import metric
+from testkit.cluster import metric
 from tests.support.workers import (
     NOON,
     fleet_event,

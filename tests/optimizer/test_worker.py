@@ -14,14 +14,14 @@ from antfleet.planning import replan
 from antfleet.v1.event_pb2 import Event, Rejection
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState
-from antfleet_services.optimizer import fleet_loop, parking, planners
-from antfleet_services.optimizer.fleet_loop import Shared
+from antfleet_services.optimizer import fleet_loop, parking, planner_pool
+from antfleet_services.optimizer.fleet_loop import OptimizerContext
 from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.optimizer.worker import Optimizer
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.fleet_gauges import FleetGauges
-from antfleet_services.runtime.health import Health
-from antfleet_services.runtime.records import MAX_VALUE_BYTES, encode
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES, encode
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
+from antfleet_services.runtime.observability.health import Health
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.tasks import cancel_all
 from tests.support.workers import (
@@ -45,16 +45,16 @@ PARTITION = TopicPartition(topics.WINDOWS, 0)
 class Bench:
     def __init__(self, runtime, client):
         self.runtime = runtime
-        self.shared = Shared(
+        self.context = OptimizerContext(
             runtime,
-            planners.Planners(2, None, runtime.health),
+            planner_pool.PlannerPool(2, None, runtime.health),
             PheromoneCache(client, runtime.metrics),
             FleetGauges(runtime.metrics, 100),
         )
         self._offsets = {}
 
     def optimizer(self):
-        return working(self.runtime, topics.WINDOWS, partial(Optimizer, self.shared))
+        return working(self.runtime, topics.WINDOWS, partial(Optimizer, self.context))
 
     def plans(self, fleet_id):
         return watching(self.runtime.settings, topics.PLANS, PlanRecord, fleet_id)
@@ -86,7 +86,7 @@ def order_ids(record):
 async def test_a_worker_that_has_lost_its_partition_cannot_store_a_plan(kafka, redis):
     fleet_id = new_fleet_id()
     async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans:
-        sleeper = Optimizer(bench.shared, PARTITION)
+        sleeper = Optimizer(bench.context, PARTITION)
         with pytest.RaisesGroup(ProducerFenced):
             async with AsyncExitStack() as resources:
                 await sleeper.restore(resources)
@@ -115,7 +115,7 @@ async def test_a_fleet_that_fails_is_set_aside_alone_and_keeps_its_events(
         bench.plans(well) as well_plans,
         watching(bench.runtime.settings, topics.REJECTED, Rejection, sick) as rejections,
     ):
-        monkeypatch.setattr(planners, "replan", fail_on_one)
+        monkeypatch.setattr(planner_pool, "replan", fail_on_one)
         async with bench.optimizer():
             await bench.send(sick, fleet_event(), order_event("A"), tick_event())
             await bench.send(sick, order_event("B"), tick_event())
@@ -177,7 +177,7 @@ async def test_heavy_fleets_do_not_hold_up_a_light_one(kafka, redis, monkeypatch
             release.wait()
         return replan(state, window, *rest)
 
-    monkeypatch.setattr(planners, "replan", dwell_on_heavy_ones)
+    monkeypatch.setattr(planner_pool, "replan", dwell_on_heavy_ones)
     async with bench_on(kafka, redis) as bench, bench.plans(light) as plans, bench.optimizer():
         try:
             for fleet_id in heavy:
@@ -234,8 +234,8 @@ async def test_an_abandoned_search_keeps_its_heavy_lane_until_it_ends(monkeypatc
         if window.fleet_id != "light":
             release.wait()
 
-    monkeypatch.setattr(planners, "replan", dwell_on_heavy_ones)
-    pool = planners.Planners(2, None, Health(120))
+    monkeypatch.setattr(planner_pool, "replan", dwell_on_heavy_ones)
+    pool = planner_pool.PlannerPool(2, None, Health(120))
 
     def plan(fleet_id, seconds):
         window = window_of(fleet_id, [fleet_event(search={"time": {"seconds": seconds}})])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from antfleet.v1.plan_pb2 import Status
-from tests.planning.desk import DAY, Desk, at, km, van
+from tests.planning.manual_fleet import DAY, ManualFleet, at, km, van
 
 VANS = ("V1", "V2", "V3")
 CAPACITY, OVERTIME_SECONDS = 10, 1800
@@ -34,13 +34,13 @@ class AnyDay(RuleBasedStateMachine):
     def define_fleet(self, goods, progress, cutoff, geofence):
         vehicles = [van(name, max_overtime=f"{OVERTIME_SECONDS}s") for name in VANS]
         vehicles[2]["max_trips"] = 1
-        self.desk = Desk(
+        self.fleet = ManualFleet(
             *vehicles, goods=goods, progress=progress, cutoff=cutoff, geofence_meters=geofence,
             interval="900s", reload="300s", keep_finished="2000000s", search={"iterations": 1},
         )  # fmt: skip
         self.minutes = 7 * 60
         self.sent, self.disturbed = set(), set()
-        self.desk.tick(self.clock)
+        self.fleet.tick(self.clock)
 
     @property
     def clock(self):
@@ -65,29 +65,29 @@ class AnyDay(RuleBasedStateMachine):
             if opens_in is not None:
                 opens = self.minutes + opens_in
                 terms["time_windows"] = [{"start": at(f"0:{opens}"), "end": at(f"0:{opens + 90}")}]
-            self.desk.order(name, place, size, **terms)
+            self.fleet.order(name, place, size, **terms)
             if name in self.sent:
                 self.disturb(name)
             self.sent.add(name)
 
     @rule(name=order_ids)
     def cancel(self, name):
-        self.desk.cancel(name)
+        self.fleet.cancel(name)
         self.disturb(name)
 
     @rule(
         vehicle=vans, status=st.sampled_from(["available", "available", "off_duty", "broken_down"])
     )
     def change_status(self, vehicle, status):
-        self.desk.set_status(vehicle, status)
+        self.fleet.set_status(vehicle, status)
         if status == "broken_down":
-            self.disturbed |= {vehicle, *self.desk.route(vehicle)}
+            self.disturbed |= {vehicle, *self.fleet.route(vehicle)}
 
     @rule(vehicle=vans, place=places, minutes_ago=st.integers(-20, 60), at_next_stop=st.booleans())
     def send_position(self, vehicle, place, minutes_ago, at_next_stop):
-        stops = self.desk.stops(vehicle)
+        stops = self.fleet.stops(vehicle)
         place = stops[0]["location"] if at_next_stop and stops else place
-        self.desk.position(vehicle, place, f"0:{self.minutes - minutes_ago}")
+        self.fleet.position(vehicle, place, f"0:{self.minutes - minutes_ago}")
 
     @rule(
         vehicle=vans,
@@ -95,25 +95,25 @@ class AnyDay(RuleBasedStateMachine):
         kind=st.sampled_from(["done", "done", "failed", "departed"]),
     )
     def report(self, vehicle, turn, kind):
-        for stop in self.desk.stops(vehicle)[turn : turn + 1]:
-            self.desk.report(vehicle, kind, stop.get("order_id", ""))
+        for stop in self.fleet.stops(vehicle)[turn : turn + 1]:
+            self.fleet.report(vehicle, kind, stop.get("order_id", ""))
             if turn or kind == "failed" or stop["status"] == "planned":
                 self.disturbed.add(vehicle)
 
     def disturb(self, order):
         """Its vehicle's load is no longer of our choosing."""
-        self.disturbed |= {order, (self.desk.status(order) or {}).get("vehicle_id")}
+        self.disturbed |= {order, (self.fleet.status(order) or {}).get("vehicle_id")}
 
     @rule(minutes=st.sampled_from([1, 15, 15, 15, 40, 200, 900]))
     def tick(self, minutes):
-        before, plan_before = self.desk.state, self.desk.plan
+        before, plan_before = self.fleet.state, self.fleet.plan
         self.minutes += minutes
-        plan = self.desk.tick(self.clock)
+        plan = self.fleet.tick(self.clock)
         self.each_order_is_in_one_state(plan)
         for assignment, told, vehicle, earlier in zip(
             plan["assignments"],
             plan_before["assignments"],
-            self.desk.state.vehicles,
+            self.fleet.state.vehicles,
             before.vehicles,
             strict=True,
         ):
@@ -121,12 +121,12 @@ class AnyDay(RuleBasedStateMachine):
             # A new shift takes back what was never reported.
             if (
                 vehicle.shift_start == earlier.shift_start
-                or self.desk.fleet["progress"] == "assumed"
+                or self.fleet.definition["progress"] == "assumed"
             ):
                 self.no_dispatched_leg_is_taken_back(told)
                 self.no_parcel_changes_vehicle(earlier, vehicle)
         self.disturbed = {
-            v.id for v in self.desk.state.vehicles if v.id in self.disturbed and v.trips
+            v.id for v in self.fleet.state.vehicles if v.id in self.disturbed and v.trips
         }
 
     def each_order_is_in_one_state(self, plan):
@@ -137,12 +137,12 @@ class AnyDay(RuleBasedStateMachine):
             (each["order_id"], each.get("status", "unassigned"))
             for each in stops + plan["unassigned"]
         )
-        statuses = [(name, self.desk.status(name)["status"]) for name in self.sent]
+        statuses = [(name, self.fleet.status(name)["status"]) for name in self.sent]
         assert listed == Counter(pair for pair in statuses if pair[1] in OPEN)
         assert all(each["detail"] for each in plan["unassigned"])
 
     def no_limit_is_broken(self, assignment, vehicle):
-        stops, orders = assignment["stops"], {e.order.id: e.order for e in self.desk.state.orders}
+        stops, orders = assignment["stops"], {e.order.id: e.order for e in self.fleet.state.orders}
         times = [
             seconds(stop[moment]) for stop in stops for moment in ("leave", "arrive", "finish")
         ]
@@ -150,7 +150,7 @@ class AnyDay(RuleBasedStateMachine):
         if any(stop["status"] == "planned" and "order_id" in stop for stop in stops):
             assert float(assignment["overtime"][:-1]) <= OVERTIME_SECONDS + 1e-3
         if vehicle.id == "V3" and vehicle.id not in self.disturbed:
-            assert self.desk.route("V3").count("depot") <= 1
+            assert self.fleet.route("V3").count("depot") <= 1
 
         trips = "".join(f"{stop.get('order_id', '|')} " for stop in stops).split("|")
         for number, trip in enumerate(trips):
@@ -177,7 +177,7 @@ class AnyDay(RuleBasedStateMachine):
                 "depot",
                 *self.disturbed,
             }:
-                status = self.desk.status(stop["order_id"])
+                status = self.fleet.status(stop["order_id"])
                 assert status["status"] in ("dispatched", "done", "failed")
                 assert status["vehicle_id"] == told["vehicle_id"]
 
@@ -187,7 +187,7 @@ class AnyDay(RuleBasedStateMachine):
         )
         if earlier.HasField("origin") and earlier.trips and not has_been_home and vehicle.trips:
             for name in earlier.trips[0].parcel_ids:
-                status = self.desk.status(name)
+                status = self.fleet.status(name)
                 assert name in self.disturbed or status["vehicle_id"] == vehicle.id
 
 

@@ -3,8 +3,9 @@ from functools import partial
 from antfleet.v1.plan_pb2 import Assignment
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.publisher.worker import Publisher
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.records import encode, in_chunks
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.chunks import in_chunks
+from antfleet_services.runtime.kafka.records import encode
 from tests.support.workers import (
     new_fleet_id,
     on_event_loop,

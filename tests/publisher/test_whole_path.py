@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from tests.support.cluster import metric
+from testkit.cluster import metric
 from tests.support.system import eventually
 from tests.support.workers import new_fleet_id
 

@@ -13,11 +13,11 @@ from antfleet_services.local.kafka import Kafka
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.redis import Redis
 from antfleet_services.local.service import Service
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.kafka import KAFKA_FAULTS
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
-from tests.support.cluster import metric
+from testkit.cluster import metric
 from tests.support.system import eventually, require_program
 
 PASSWORD = "the-right-password"

@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 
 from antfleet.colony import Budget, Settings, solve
-from antfleet.formats.instance_text import InstanceError
-from antfleet.formats.instances import read_instance
-from antfleet.formats.schedule import solved_schedule
+from antfleet.formats.instances.instance import read_instance
+from antfleet.formats.instances.text import InstanceError
+from antfleet.formats.output.schedule import solved_schedule
 from antfleet.simulation.instance_day import instance_day
 from antfleet.simulation.replay import InProcess, live_through
 from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_DEFAULT, PRESET_PAPER
-from benchmarks.days.runs import check
+from testkit.day_checker import check_day
 from tests.simulation.instance_files import EXPLICIT, KILBY, SOLOMON, VRPLIB
 
 
@@ -126,5 +126,5 @@ def test_a_public_day_is_driven_legally(preset, terms):
         **terms
     )
     schedule = replayed(instance, preset=preset)
-    check(instance, schedule)
+    check_day(instance, schedule)
     assert preset == PRESET_PAPER or (not schedule.unserved and schedule.distance > 524.6)

@@ -10,9 +10,9 @@ from pathlib import Path
 import httpx
 import redis
 
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.tail import Tail
-from tests.support.cluster import cluster_up
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.follower import TopicFollower
+from testkit.cluster import cluster_up
 from tests.support.system import eventually
 
 TOPICS = (
@@ -61,7 +61,7 @@ def live_a_morning(cluster):
 async def read_kafka(settings):
     found = []
     for topic in TOPICS:
-        tail = Tail(settings, topic, found.append)
+        tail = TopicFollower(settings, topic, found.append)
         following = asyncio.create_task(tail.run())
         await tail.catch_up()
         following.cancel()

@@ -11,9 +11,10 @@ from antfleet.v1.event_pb2 import Event, Rejection, Window
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
 from antfleet.v1.records_pb2 import Checkpoint, EventBatch, PlanRecord, PublishedPlan
 from antfleet_services.optimizer.pheromones import PheromoneCache
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.metrics import Metrics
-from antfleet_services.runtime.records import Chunks, Record, decode
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.chunks import Chunks
+from antfleet_services.runtime.kafka.records import Record, decode
+from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
 from tests.support.workers import as_consumed, on_event_loop, window_of

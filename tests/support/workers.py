@@ -9,16 +9,16 @@ from aiokafka import ConsumerRecord, TopicPartition
 
 from antfleet.v1.event_pb2 import Event, Window
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.feed import Feed
-from antfleet_services.runtime.health import Health
-from antfleet_services.runtime.kafka import open_producer
-from antfleet_services.runtime.metrics import Metrics
+from antfleet_services.runtime.consuming.partition import PartitionConsumer
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import open_producer
+from antfleet_services.runtime.kafka.records import send_all
+from antfleet_services.runtime.observability.health import Health
+from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.process import Runtime
-from antfleet_services.runtime.records import send_all
 from antfleet_services.runtime.settings import Settings
 from antfleet_services.runtime.tasks import in_background
-from tests.support.cluster import tail_messages
+from testkit.cluster import tail_messages
 
 NOON = 1_899_979_200
 
@@ -60,10 +60,10 @@ async def working(runtime, topic, new_worker):
 
     async def keep_nudging():
         while True:
-            feed.nudge(2**62)
+            feed.check_for_gap(2**62)
             await asyncio.sleep(0.1)
 
-    feed = Feed(runtime, TopicPartition(topic, 0), new_worker, from_the_start)
+    feed = PartitionConsumer(runtime, TopicPartition(topic, 0), new_worker, from_the_start)
     async with in_background(feed.run(), keep_nudging()):
         await until(lambda: feed.caught_up)
         yield feed

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from antfleet.model.terms import interval_seconds
+from antfleet.model.fleet_settings import interval_seconds
 from antfleet.v1.event_pb2 import Event, Window
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, CLOCK_WALL, Fleet
 from antfleet.v1.records_pb2 import EventBatch, WindowSchedule
-from antfleet_services.runtime.records import MAX_VALUE_BYTES
+from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES
 from antfleet_services.runtime.windows import ends_with_tick, without_old_positions
 
 # Open events hold back the partition's checkpoint, so none is kept for longer than this.

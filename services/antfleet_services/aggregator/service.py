@@ -3,8 +3,8 @@
 from functools import partial
 
 from antfleet_services.aggregator.worker import Aggregator
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.group import consume
+from antfleet_services.runtime.consuming.group import consume
+from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.settings import Settings
 

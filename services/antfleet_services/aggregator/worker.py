@@ -16,20 +16,15 @@ from aiokafka import ConsumerRecord, TopicPartition
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.records_pb2 import Checkpoint, EventBatch
 from antfleet_services.aggregator.open_window import OpenWindow
-from antfleet_services.runtime import metrics, topics
-from antfleet_services.runtime.compacted import newest_by_key
-from antfleet_services.runtime.kafka import open_producer
+from antfleet_services.runtime.consuming.worker import Worker
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import open_producer
+from antfleet_services.runtime.kafka.compacted import newest_by_key
+from antfleet_services.runtime.kafka.event_records import rejection_record, unreadable
+from antfleet_services.runtime.kafka.records import Record, decode, encode, send_all
+from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.process import Runtime
-from antfleet_services.runtime.records import (
-    Record,
-    decode,
-    encode,
-    rejection_record,
-    send_all,
-    unreadable,
-)
 from antfleet_services.runtime.windows import is_closed
-from antfleet_services.runtime.worker import Worker
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from pydantic import SecretStr, ValidationError
 from antfleet_services.local.endpoints import FILENAME, Endpoints
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.folder import DEFAULT_FOLDER
-from antfleet_services.runtime.kafka import KAFKA_FAULTS
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
 from antfleet_services.runtime.settings import Settings, SetupError
 
 Result = TypeVar("Result")

@@ -8,7 +8,7 @@ import typer
 
 from antfleet_services.local.errors import LocalError
 
-# Each is the function of that name in the module of that name.
+# Each is the function of that name in commands/NAME.py.
 COMMANDS = {
     "demo": "Stream a generated city day through the real services.",
     "up": "Run the whole system until stopped.",
@@ -33,7 +33,9 @@ def main() -> None:
     for name, summary in COMMANDS.items():
         # The others are only listed, which spares `--help` and `status` the wait for Numba.
         command = (
-            getattr(import_module(f"{__package__}.{name}"), name) if name == asked else _listed
+            getattr(import_module(f"{__package__}.commands.{name}"), name)
+            if name == asked
+            else _listed
         )
         app.command(name, short_help=summary)(command)
     try:

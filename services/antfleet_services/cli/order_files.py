@@ -9,13 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
-from antfleet.formats.order_file import OrderFile, read_orders
-from antfleet.formats.sheets.reading import DateOrder, DecimalMark, Reading
+from antfleet.formats.orders.file import OrderFile, read_orders
+from antfleet.formats.orders.types import DateOrder, DecimalMark, ReadOptions
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet_services.cli.terminal import say
 
 
-def _reading(
+def _read_options(
     column: Annotated[
         list[str] | None,
         typer.Option(metavar="FIELD=HEADER", help="Read this column as that field. Repeatable."),
@@ -32,21 +32,21 @@ def _reading(
     decimal: Annotated[DecimalMark | None, typer.Option(help="How to read 1.234.")] = None,
     encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet to read.")] = None,
-) -> Reading:
+) -> ReadOptions:
     day = date.date() if date else None
-    return Reading(column or (), default or (), day, date_order, decimal, encoding, sheet)
+    return ReadOptions(column or (), default or (), day, date_order, decimal, encoding, sheet)
 
 
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Has Typer see the flags above in place of the command's parameter `reading: Reading`."""
-    flags = inspect.signature(_reading).parameters
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Has Typer see the flags above in place of the command's parameter `read_options`."""
+    flags = inspect.signature(_read_options).parameters
     own = dict(inspect.signature(command).parameters)
-    del own["reading"]
+    del own["read_options"]
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        reading = _reading(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, reading=reading)
+        read_options = _read_options(**{name: arguments.pop(name) for name in flags})
+        command(**arguments, read_options=read_options)
 
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (own | flags.copy()).values()]
     vars(run)["__signature__"] = inspect.Signature(parameters)
@@ -54,9 +54,9 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def read_order_file(path: Path, fleet: Fleet, reading: Reading) -> OrderFile:
+def read_order_file(path: Path, fleet: Fleet, read_options: ReadOptions) -> OrderFile:
     """Says how the file was understood and which rows were refused. Raises if all of them were."""
-    file = read_orders(path, fleet, reading)
+    file = read_orders(path, fleet, read_options)
     for note in file.notes:
         say(note)
     for refusal in file.refused:

@@ -10,15 +10,16 @@ import httpx
 from aiokafka import AIOKafkaConsumer
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from antfleet.formats.json_codec import to_json
+from antfleet.formats.json.codec import to_json
 from antfleet.v1.event_pb2 import Event, Tick
 from antfleet.v1.plan_pb2 import Assignment
 from antfleet_services.cli.terminal import interrupt_on_termination, say
 from antfleet_services.local.endpoints import Endpoints
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.system import temporary_system
-from antfleet_services.runtime import metrics, records, topics
-from antfleet_services.runtime.kafka import assign_all, open_consumer
+from antfleet_services.runtime.kafka import records, topics
+from antfleet_services.runtime.kafka.clients import assign_all, open_consumer
+from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.settings import Settings
 
 _LIST_ROUTES = {

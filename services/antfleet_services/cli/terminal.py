@@ -3,6 +3,10 @@
 import signal
 import sys
 from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 
 def say(message: str) -> None:
@@ -22,3 +26,11 @@ def interrupt_on_termination() -> None:
 def _interrupt(*_: object) -> None:
     # A real SIGINT, since asyncio has a handler of its own that cancels the running task first.
     signal.raise_signal(signal.SIGINT)
+
+
+SystemFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--dir", help="The folder of a running `antfleet up`. Default: the ANTFLEET_* settings."
+    ),
+]

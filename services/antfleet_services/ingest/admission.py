@@ -6,7 +6,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from antfleet.formats.json_codec import from_json
+from antfleet.formats.json.codec import from_json
 from antfleet.model import validation
 from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_FLEETS
 from antfleet.model.validation import InvalidError
@@ -14,11 +14,11 @@ from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import Cancellation, Event, Position, Report, StatusChange, Tick
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
-from antfleet_services.runtime.records import MAX_BATCH_BYTES
+from antfleet_services.runtime.kafka.event_records import MAX_BATCH_BYTES
 
 
 @dataclass(frozen=True)
-class Kind:
+class EventKind:
     """A kind of event. Its name is its field in `Event`."""
 
     name: str
@@ -47,13 +47,13 @@ class Kind:
         return event
 
 
-ORDER = Kind("order", Order, validation.check_order)
-CANCELLATION = Kind("cancellation", Cancellation, validation.check_cancellation)
-POSITION = Kind("position", Position, validation.check_position)
-TICK = Kind("tick", Tick, validation.check_tick)
-VEHICLE = Kind("vehicle", Vehicle, validation.check_vehicle)
-STATUS_CHANGE = Kind("status_change", StatusChange, validation.check_status_change)
-REPORT = Kind("report", Report, validation.check_report)
+ORDER = EventKind("order", Order, validation.check_order)
+CANCELLATION = EventKind("cancellation", Cancellation, validation.check_cancellation)
+POSITION = EventKind("position", Position, validation.check_position)
+TICK = EventKind("tick", Tick, validation.check_tick)
+VEHICLE = EventKind("vehicle", Vehicle, validation.check_vehicle)
+STATUS_CHANGE = EventKind("status_change", StatusChange, validation.check_status_change)
+REPORT = EventKind("report", Report, validation.check_report)
 
 
 def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:

@@ -20,11 +20,11 @@ from antfleet_services.ingest.admission import (
     check_list_length,
     unknown_fleet_reason,
 )
-from antfleet_services.ingest.directory import Directory
-from antfleet_services.ingest.outlet import Outlet
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.records import source_of
-from antfleet_services.runtime.worker import Worker
+from antfleet_services.ingest.producer import EventProducer
+from antfleet_services.ingest.registry import FleetRegistry
+from antfleet_services.runtime.consuming.worker import Worker
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.records import source_of
 
 KINDS = {topics.ORDERS: ORDER, topics.POSITIONS: POSITION}
 
@@ -38,9 +38,9 @@ class UnknownFleetError(InvalidError):
 
 
 class InboundWorker(Worker):
-    def __init__(self, directory: Directory, outlet: Outlet) -> None:
-        self._directory = directory
-        self._outlet = outlet
+    def __init__(self, registry: FleetRegistry, producer: EventProducer) -> None:
+        self._registry = registry
+        self._producer = producer
 
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
         for some in _slices(records):
@@ -48,13 +48,13 @@ class InboundWorker(Worker):
                 await self._pass_on(some)
 
     async def _pass_on(self, records: Sequence[ConsumerRecord]) -> None:
-        verdicts = Verdicts(self._directory, records)
-        if any(rejection.code == "unknown_fleet" for rejection in verdicts.rejections):
-            await self._directory.catch_up()
-            verdicts = Verdicts(self._directory, records)
-        await self._outlet.send(verdicts.events)
-        await self._outlet.reject(verdicts.rejections)
-        self._outlet.count_ignored_positions(verdicts.ignored)
+        validated = ValidatedRecords(self._registry, records)
+        if any(rejection.code == "unknown_fleet" for rejection in validated.rejections):
+            await self._registry.catch_up()
+            validated = ValidatedRecords(self._registry, records)
+        await self._producer.send(validated.events)
+        await self._producer.reject(validated.rejections)
+        self._producer.count_ignored_positions(validated.ignored)
 
 
 def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerRecord]]:
@@ -67,18 +67,18 @@ def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerReco
             start, size = end, 0
 
 
-class Verdicts:
+class ValidatedRecords:
     """What becomes of some records."""
 
-    def __init__(self, directory: Directory, records: Sequence[ConsumerRecord]) -> None:
+    def __init__(self, registry: FleetRegistry, records: Sequence[ConsumerRecord]) -> None:
         self.events: defaultdict[str, list[Event]] = defaultdict(list)
         self.rejections: list[Rejection] = []
         self.ignored = 0
-        self._directory = directory
+        self._registry = registry
         for record in records:
-            self._judge_record(record)
+            self._validate_record(record)
 
-    def _judge_record(self, record: ConsumerRecord) -> None:
+    def _validate_record(self, record: ConsumerRecord) -> None:
         key, value = (record.key or b"").decode(errors="replace"), record.value or b""
         try:
             items = _items_of(record.topic, value)
@@ -88,7 +88,7 @@ class Verdicts:
             return
         for index, item in enumerate(items):
             try:
-                self._judge_item(record.topic, key, item)
+                self._validate_item(record.topic, key, item)
             except InvalidError as error:
                 code = "unknown_fleet" if isinstance(error, UnknownFleetError) else "invalid"
                 payload = json.dumps(item).encode() if len(items) > 1 else value
@@ -98,7 +98,7 @@ class Verdicts:
                 rejection.order_id = _text(item, "id")
                 rejection.vehicle_id = _text(item, "vehicle_id")
 
-    def _judge_item(self, topic: str, key: str, item: object) -> None:
+    def _validate_item(self, topic: str, key: str, item: object) -> None:
         kind = KINDS[topic]
         if kind is POSITION and trackers.is_traccar(item):
             if not (positions := trackers.read_traccar(item)):
@@ -111,15 +111,15 @@ class Verdicts:
             fleet_id = message.fleet_id or key
         if not fleet_id:
             raise InvalidError("fleet_id", "is required where the record has no key")
-        if not (fleet := self._directory.fleets.get(fleet_id)):
+        if not (fleet := self._registry.fleets.get(fleet_id)):
             raise UnknownFleetError("fleet_id", unknown_fleet_reason(fleet_id))
         self.events[fleet_id].append(kind.event(message, fleet))
 
     def _fleet_of(self, tracker: str, key: str) -> str:
         # Traccar's own key is the device's number in its database, which is no fleet's id.
-        if key in self._directory.fleets and not key.isdigit():
+        if key in self._registry.fleets and not key.isdigit():
             return key
-        fleets = self._directory.fleets_with(tracker)
+        fleets = self._registry.fleets_with(tracker)
         if len(fleets) != 1:
             raise UnknownFleetError(
                 "device.uniqueId",

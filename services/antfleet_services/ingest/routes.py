@@ -4,15 +4,15 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from antfleet.formats.json_codec import to_json
-from antfleet.formats.json_schema import Schema, reference
+from antfleet.formats.json.codec import to_json
+from antfleet.formats.json.schema import Schema, reference
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet
 from antfleet_services.ingest import admission
-from antfleet_services.ingest.admission import Kind
-from antfleet_services.ingest.directory import Roster
-from antfleet_services.ingest.door import Door
-from antfleet_services.runtime.http import answers, json_content, json_response
+from antfleet_services.ingest.admission import EventKind
+from antfleet_services.ingest.registry import VehicleRegistry
+from antfleet_services.ingest.requests import RequestHandler
+from antfleet_services.runtime.http.app import answers, json_content, json_response
 
 _REFUSAL: Schema = {
     "type": "object",
@@ -31,75 +31,77 @@ _RECEIPT: Schema = {
 }
 
 
-def fleet_routes(door: Door) -> APIRouter:
+def fleet_routes(handler: RequestHandler) -> APIRouter:
     router = APIRouter(prefix="/v1/fleets/{fleet_id}", tags=["Events"])
-    directory = door.directory
+    registry = handler.registry
 
-    async def take(kind: Kind, fleet: Fleet, items: list[object]) -> Response:
-        return await door.judge(fleet.id, items, lambda item: kind.event(kind.read(item), fleet))
+    async def take(kind: EventKind, fleet: Fleet, items: list[object]) -> Response:
+        return await handler.accept(
+            fleet.id, items, lambda item: kind.event(kind.read(item), fleet)
+        )
 
-    async def take_body(kind: Kind, fleet: Fleet, request: Request) -> Response:
-        async with door.body(request) as body:
-            return await take(kind, fleet, door.items(body))
+    async def take_body(kind: EventKind, fleet: Fleet, request: Request) -> Response:
+        async with handler.body(request) as body:
+            return await take(kind, fleet, handler.items(body))
 
     @router.put("", **_writes(reference("Fleet")))
     async def create_or_replace_fleet(fleet_id: str, request: Request) -> Response:
         """Its orders stay. A vehicle that is no longer listed gets no more work."""
-        async with door.body(request) as body:
-            return await door.judge(
+        async with handler.body(request) as body:
+            return await handler.accept(
                 fleet_id,
-                [door.parse(body)],
-                lambda item: admission.fleet_event(fleet_id, item, directory.fleets),
+                [handler.parse(body)],
+                lambda item: admission.fleet_event(fleet_id, item, registry.fleets),
             )
 
     @router.get("", responses=answers(Fleet))
     async def read_fleet_back(fleet_id: str) -> Response:
         """The fleet and its vehicles as they were last sent."""
-        fleet = await door.fleet(fleet_id, newest=True)
-        vehicles = directory.rosters[fleet_id].vehicles.values()
+        fleet = await handler.fleet(fleet_id, newest=True)
+        vehicles = registry.rosters[fleet_id].vehicles.values()
         return json_response(to_json(fleet) | {"vehicles": [to_json(each) for each in vehicles]})
 
     @router.post("/orders", **_writes(_one_or_many("Order")))
     async def add_or_amend_orders(fleet_id: str, request: Request) -> Response:
         """Sending an id again amends the order. An identical repeat changes nothing."""
-        return await take_body(admission.ORDER, await door.fleet(fleet_id), request)
+        return await take_body(admission.ORDER, await handler.fleet(fleet_id), request)
 
     @router.delete("/orders/{order_id:path}", **_writes())
     async def cancel_order(fleet_id: str, order_id: str) -> Response:
-        fleet = await door.fleet(fleet_id)
+        fleet = await handler.fleet(fleet_id)
         return await take(admission.CANCELLATION, fleet, [{"order_id": order_id}])
 
     @router.post("/positions", **_writes(_one_or_many("Position")))
     async def report_positions(fleet_id: str, request: Request) -> Response:
-        return await take_body(admission.POSITION, await door.fleet(fleet_id), request)
+        return await take_body(admission.POSITION, await handler.fleet(fleet_id), request)
 
     @router.post("/reports", **_writes(_one_or_many("Report")))
     async def report_progress(fleet_id: str, request: Request) -> Response:
-        return await take_body(admission.REPORT, await door.fleet(fleet_id), request)
+        return await take_body(admission.REPORT, await handler.fleet(fleet_id), request)
 
     @router.post("/vehicles", **_writes(_one_or_many("Vehicle")))
     async def add_or_replace_vehicles(fleet_id: str, request: Request) -> Response:
-        fleet = await door.fleet(fleet_id, newest=True)
-        roster = Roster(directory.rosters[fleet_id].vehicles.values())
+        fleet = await handler.fleet(fleet_id, newest=True)
+        roster = VehicleRegistry(registry.rosters[fleet_id].vehicles.values())
 
         def admit(item: object) -> Event:
             vehicle = admission.VEHICLE.read(item)
             roster.check_and_put(vehicle)
             return admission.VEHICLE.event(vehicle, fleet)
 
-        async with door.body(request) as body:
-            return await door.judge(fleet_id, door.items(body), admit)
+        async with handler.body(request) as body:
+            return await handler.accept(fleet_id, handler.items(body), admit)
 
     @router.post("/vehicle-statuses", **_writes(_one_or_many("StatusChange")))
     async def change_vehicle_statuses(fleet_id: str, request: Request) -> Response:
-        return await take_body(admission.STATUS_CHANGE, await door.fleet(fleet_id), request)
+        return await take_body(admission.STATUS_CHANGE, await handler.fleet(fleet_id), request)
 
     @router.post("/ticks", **_writes(_one_or_many("Tick")))
     async def close_windows(fleet_id: str, request: Request) -> Response:
         """For a fleet on the manual clock. Each tick yields a plan."""
-        fleet = await door.fleet(fleet_id)
+        fleet = await handler.fleet(fleet_id)
         if fleet.clock != CLOCK_MANUAL:
-            fleet = await door.fleet(fleet_id, newest=True)
+            fleet = await handler.fleet(fleet_id, newest=True)
         return await take_body(admission.TICK, fleet, request)
 
     return router

@@ -7,17 +7,17 @@ from fastapi import Depends, FastAPI
 from antfleet.v1.event_pb2 import Position, Report, StatusChange, Tick
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet.v1.order_pb2 import Order
-from antfleet_services.ingest.directory import Directory
-from antfleet_services.ingest.door import Door
 from antfleet_services.ingest.inbound import KINDS, InboundWorker
-from antfleet_services.ingest.outlet import Outlet
+from antfleet_services.ingest.producer import EventProducer
+from antfleet_services.ingest.registry import FleetRegistry
+from antfleet_services.ingest.requests import RequestHandler
 from antfleet_services.ingest.routes import fleet_routes
 from antfleet_services.ingest.tracker_routes import tracker_routes
-from antfleet_services.runtime.auth import Tokens
-from antfleet_services.runtime.group import consume
-from antfleet_services.runtime.http import create_app
+from antfleet_services.runtime.consuming.group import consume
+from antfleet_services.runtime.http.app import create_app
+from antfleet_services.runtime.http.auth import Tokens
+from antfleet_services.runtime.http.server import api_tokens, serve_api
 from antfleet_services.runtime.process import Runtime, run_service
-from antfleet_services.runtime.server import api_tokens, serve_api
 from antfleet_services.runtime.settings import Settings
 from antfleet_services.runtime.tasks import in_background
 
@@ -33,19 +33,19 @@ def run(settings: Settings) -> None:
 
 async def _main(runtime: Runtime) -> None:
     tokens = api_tokens(runtime.settings)
-    directory, outlet = Directory(runtime.settings), Outlet(runtime)
-    app = _create_app(Door(directory, outlet, runtime.health), tokens)
-    async with in_background(directory.follow(), outlet.run()):
-        await directory.catch_up()
+    registry, producer = FleetRegistry(runtime.settings), EventProducer(runtime)
+    app = _create_app(RequestHandler(registry, producer, runtime.health), tokens)
+    async with in_background(registry.follow(), producer.run()):
+        await registry.catch_up()
         await asyncio.gather(
             serve_api(runtime, app),
-            consume(runtime, list(KINDS), lambda _: InboundWorker(directory, outlet)),
+            consume(runtime, list(KINDS), lambda _: InboundWorker(registry, producer)),
         )
 
 
-def _create_app(door: Door, tokens: Tokens) -> FastAPI:
+def _create_app(handler: RequestHandler, tokens: Tokens) -> FastAPI:
     messages = (Fleet, Order, Position, Report, StatusChange, Tick)
     app = create_app("antfleet ingest", _DESCRIPTION, messages)
-    for router in (fleet_routes(door), tracker_routes(door)):
+    for router in (fleet_routes(handler), tracker_routes(handler)):
         app.include_router(router, dependencies=[Depends(tokens.require("write"))])
     return app

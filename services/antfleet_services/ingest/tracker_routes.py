@@ -12,31 +12,35 @@ from fastapi import APIRouter, Request, Response
 from antfleet.formats import trackers
 from antfleet.v1.event_pb2 import Position
 from antfleet_services.ingest.admission import POSITION
-from antfleet_services.ingest.door import Door
-from antfleet_services.runtime.http import json_response
+from antfleet_services.ingest.requests import RequestHandler
+from antfleet_services.runtime.http.app import json_response
 
 _MAX_FORM_BYTES = 64 * 1024
 
 
-def tracker_routes(door: Door) -> APIRouter:
+def tracker_routes(handler: RequestHandler) -> APIRouter:
     router = APIRouter(prefix="/v1/fleets/{fleet_id}/trackers", tags=["Trackers"])
 
     async def take(
         fleet_id: str, request: Request, read: Callable[[bytes], list[Position]]
     ) -> Response:
-        fleet = await door.fleet(fleet_id)
-        async with door.body(request) as body:
-            with door.reading():
+        fleet = await handler.fleet(fleet_id)
+        async with handler.body(request) as body:
+            with handler.refusing_unreadable():
                 positions = read(body)
             if not positions:
-                door.outlet.count_ignored_positions(1)
+                handler.producer.count_ignored_positions(1)
                 return json_response({"accepted": 0, "rejected": []})
-            return await door.judge(fleet_id, positions, lambda p: POSITION.event(p, fleet), 200)
+            return await handler.accept(
+                fleet_id, positions, lambda p: POSITION.event(p, fleet), 200
+            )
 
     @router.post("/traccar")
     async def traccar(fleet_id: str, request: Request) -> Response:
         """Traccar's position forwarding, with `forward.type` set to `json`."""
-        return await take(fleet_id, request, lambda body: trackers.read_traccar(door.parse(body)))
+        return await take(
+            fleet_id, request, lambda body: trackers.read_traccar(handler.parse(body))
+        )
 
     @router.get("/osmand")
     @router.post("/osmand")
@@ -45,9 +49,11 @@ def tracker_routes(door: Door) -> APIRouter:
 
         def read(body: bytes) -> list[Position]:
             if body.lstrip().startswith(b"{"):
-                return trackers.read_osmand_json(door.parse(body))
+                return trackers.read_osmand_json(handler.parse(body))
             if len(body) > _MAX_FORM_BYTES:
-                raise door.refuse(413, "limit", f"a form may be {_MAX_FORM_BYTES:,} bytes at most")
+                raise handler.refuse(
+                    413, "limit", f"a form may be {_MAX_FORM_BYTES:,} bytes at most"
+                )
             form = parse_qsl(body.decode(errors="replace").strip())
             return trackers.read_osmand_query({**request.query_params, **dict(form)})
 
@@ -60,8 +66,8 @@ def tracker_routes(door: Door) -> APIRouter:
         device = request.headers.get("x-limit-d") or request.query_params.get("d", "")
 
         def read(body: bytes) -> list[Position]:
-            positions = trackers.read_owntracks(door.parse(body.strip() or b"{}"), user, device)
-            names = door.directory.rosters[fleet_id].owners
+            positions = trackers.read_owntracks(handler.parse(body.strip() or b"{}"), user, device)
+            names = handler.registry.rosters[fleet_id].owners
             for position in positions:
                 short_name = position.vehicle_id.rpartition("/")[2]
                 if position.vehicle_id not in names and short_name in names:

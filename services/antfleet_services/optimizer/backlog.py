@@ -8,7 +8,7 @@ from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.runtime.windows import ends_with_tick, is_closed
 
 
-class Work(NamedTuple):
+class PendingWindow(NamedTuple):
     """The head of the backlog as a single window."""
 
     window: Window
@@ -54,7 +54,7 @@ class Backlog:
     def has_closed_window(self) -> bool:
         return any(is_closed(each.window) for each in self._waiting)
 
-    def head(self) -> Work:
+    def head(self) -> PendingWindow:
         """Up to the first tick, or else the last closed window, or else everything."""
         taken = self._foldable()
         closed = [each.window for each in taken if is_closed(each.window)]
@@ -66,9 +66,11 @@ class Backlog:
             # Latency counts from the window that has waited longest.
             window.closed.CopyFrom(closed[0].closed)
         last = taken[-1]
-        return Work(window, len(taken), len(closed), last.offset + 1, last.next_event_offset)
+        return PendingWindow(
+            window, len(taken), len(closed), last.offset + 1, last.next_event_offset
+        )
 
-    def remove(self, work: Work) -> None:
+    def remove(self, work: PendingWindow) -> None:
         for _ in range(work.records):
             self.bytes -= self._waiting.popleft().bytes
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from antfleet.colony import Trails
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.optimizer.backlog import Backlog, Work
+from antfleet_services.optimizer.backlog import Backlog, PendingWindow
 from antfleet_services.optimizer.parking import park
 from antfleet_services.optimizer.pheromones import PheromoneCache
-from antfleet_services.optimizer.planners import Planners
+from antfleet_services.optimizer.planner_pool import PlannerPool
 from antfleet_services.optimizer.report import report_plan
-from antfleet_services.runtime.fleet_gauges import FleetGauges
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.process import Runtime
 
 log = logging.getLogger(__name__)
@@ -23,25 +23,27 @@ log = logging.getLogger(__name__)
 # How long the parts of a window wait in memory for its closing, before they are parked.
 _PATIENCE_SECONDS = 30.0
 
-Store = Callable[["FleetLoop", Work, PlanRecord, Sequence[Rejection]], Awaitable[None]]
+Store = Callable[["FleetLoop", PendingWindow, PlanRecord, Sequence[Rejection]], Awaitable[None]]
 
 
 @dataclass(frozen=True)
-class Shared:
+class OptimizerContext:
     """What all of an optimizer's fleets have in common."""
 
     runtime: Runtime
-    planners: Planners
+    planner_pool: PlannerPool
     pheromones: PheromoneCache
     gauges: FleetGauges
 
 
 class FleetLoop:
-    def __init__(self, fleet_id: str, stored: PlanRecord, shared: Shared, store: Store) -> None:
+    def __init__(
+        self, fleet_id: str, stored: PlanRecord, context: OptimizerContext, store: Store
+    ) -> None:
         self.fleet_id = fleet_id
         self.backlog = Backlog(stored)
         self._last = stored
-        self._shared = shared
+        self._context = context
         self._store = store
         self._trails: Trails | None = None
         self._has_loaded_trails = False
@@ -82,19 +84,19 @@ class FleetLoop:
         self._arrival.clear()
         await self._arrival.wait()
 
-    async def _plan(self, work: Work) -> None:
-        shared, state = self._shared, self._last.state
+    async def _plan(self, work: PendingWindow) -> None:
+        context, state = self._context, self._last.state
 
         # 1. Take up the pheromones, if this worker has yet to plan the fleet.
         started = time.perf_counter()
         if state.plan.version and not self._has_loaded_trails:
-            self._trails = await shared.pheromones.load(self.fleet_id, state.plan.version)
+            self._trails = await context.pheromones.load(self.fleet_id, state.plan.version)
         self._has_loaded_trails = True
         loading_seconds = time.perf_counter() - started
 
         # 2. Plan. A failure is this fleet's alone.
         try:
-            planned = await shared.planners.plan(state, work.window, self._trails)
+            planned = await context.planner_pool.plan(state, work.window, self._trails)
         except Exception:
             await self._set_aside(work)
             return
@@ -111,13 +113,13 @@ class FleetLoop:
         record.made.GetCurrentTime()
         await self._commit(work, record, outcome.rejections)
         storing_seconds = time.perf_counter() - started
-        report_plan(shared.runtime.metrics, work, planned, loading_seconds, storing_seconds)
+        report_plan(context.runtime.metrics, work, planned, loading_seconds, storing_seconds)
 
         # 4. Only a stored plan leaves pheromones.
         self._trails = outcome.trails
-        await shared.pheromones.save(self.fleet_id, record.state.plan.version, outcome.trails)
+        await context.pheromones.save(self.fleet_id, record.state.plan.version, outcome.trails)
 
-    async def _set_aside(self, work: Work) -> None:
+    async def _set_aside(self, work: PendingWindow) -> None:
         fields = {
             "fleet": self.fleet_id,
             "window": work.window.as_of.ToJsonString(),
@@ -128,7 +130,7 @@ class FleetLoop:
         await self._commit(work, *park(self._last, work.window, failed=True))
 
     async def _commit(
-        self, work: Work, record: PlanRecord, rejections: Sequence[Rejection]
+        self, work: PendingWindow, record: PlanRecord, rejections: Sequence[Rejection]
     ) -> None:
         record.fleet_id = self.fleet_id
         record.next_window_offset = work.next_window_offset

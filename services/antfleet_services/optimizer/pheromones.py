@@ -9,7 +9,7 @@ from redis.asyncio import Redis
 from redis.exceptions import RedisError
 
 from antfleet.colony import Trails
-from antfleet_services.runtime.metrics import PHEROMONE_LOADS, REDIS_ERRORS, Metrics
+from antfleet_services.runtime.observability.metrics import PHEROMONE_LOADS, REDIS_ERRORS, Metrics
 
 log = logging.getLogger(__name__)
 

@@ -5,16 +5,15 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 
-from google.protobuf.duration_pb2 import Duration
-
+from antfleet.model.times import seconds_of
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState
-from antfleet_services.optimizer.backlog import Work
-from antfleet_services.optimizer.planners import Planned
-from antfleet_services.runtime import metrics
-from antfleet_services.runtime.fleet_gauges import Readings
-from antfleet_services.runtime.metrics import Metrics
+from antfleet_services.optimizer.backlog import PendingWindow
+from antfleet_services.optimizer.planner_pool import Planned
+from antfleet_services.runtime.observability import metrics
+from antfleet_services.runtime.observability.fleet_gauges import Readings
+from antfleet_services.runtime.observability.metrics import Metrics
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +24,9 @@ def readings_of(record: PlanRecord) -> Readings:
         return {metrics.SET_ASIDE: record.set_aside}
     return {
         metrics.SET_ASIDE: record.set_aside,
-        metrics.LAST_PLAN: record.made.ToNanoseconds() / 1e9,
+        metrics.LAST_PLAN: seconds_of(record.made),
         metrics.UNASSIGNED_ORDERS: len(plan.unassigned),
-        metrics.PLANNED_OVERTIME: _seconds(plan.max_overtime),
+        metrics.PLANNED_OVERTIME: seconds_of(plan.max_overtime),
         metrics.OVERTIME_USED: _overtime_used(record.state),
         metrics.SILENT_VEHICLES: sum(assignment.silent for assignment in plan.assignments),
     }
@@ -39,11 +38,15 @@ def count_rejections(live: Metrics, rejections: Iterable[Rejection]) -> None:
 
 
 def report_plan(
-    live: Metrics, work: Work, planned: Planned, loading_seconds: float, storing_seconds: float
+    live: Metrics,
+    work: PendingWindow,
+    planned: Planned,
+    loading_seconds: float,
+    storing_seconds: float,
 ) -> None:
     """Call it as soon as the plan is stored."""
     outcome, plan = planned.outcome, planned.outcome.state.plan
-    total_seconds = time.time() - work.window.closed.ToNanoseconds() / 1e9
+    total_seconds = time.time() - seconds_of(work.window.closed)
     stages = {
         "loading": loading_seconds,
         "travel": outcome.travel_seconds,
@@ -75,14 +78,10 @@ def report_plan(
 
 
 def _overtime_used(state: FleetState) -> float:
-    legal = {vehicle.id: _seconds(vehicle.max_overtime) for vehicle in state.fleet.vehicles}
+    legal = {vehicle.id: seconds_of(vehicle.max_overtime) for vehicle in state.fleet.vehicles}
     shares = (
-        _seconds(assignment.overtime) / limit
+        seconds_of(assignment.overtime) / limit
         for assignment in state.plan.assignments
         if (limit := legal.get(assignment.vehicle_id))
     )
     return max(shares, default=0.0)
-
-
-def _seconds(duration: Duration) -> float:
-    return duration.ToNanoseconds() / 1e9

@@ -6,13 +6,13 @@ from functools import partial
 
 from antfleet.colony import compile_search
 from antfleet.travel.osrm import Osrm
-from antfleet_services.optimizer.fleet_loop import Shared
+from antfleet_services.optimizer.fleet_loop import OptimizerContext
 from antfleet_services.optimizer.pheromones import PheromoneCache
-from antfleet_services.optimizer.planners import Planners
+from antfleet_services.optimizer.planner_pool import PlannerPool
 from antfleet_services.optimizer.worker import Optimizer
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.fleet_gauges import FleetGauges
-from antfleet_services.runtime.group import consume
+from antfleet_services.runtime.consuming.group import consume
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
@@ -32,13 +32,13 @@ async def _main(runtime: Runtime) -> None:
     url = settings.osrm_url
     roads = Osrm(url, settings.osrm_deadline_seconds) if url else None
     async with connect(settings) as redis:
-        shared = Shared(
+        context = OptimizerContext(
             runtime,
-            Planners(settings.planner_threads, roads, runtime.health),
+            PlannerPool(settings.planner_threads, roads, runtime.health),
             PheromoneCache(redis, runtime.metrics),
             FleetGauges(runtime.metrics, settings.metrics_max_fleets),
         )
-        await consume(runtime, [topics.WINDOWS], partial(Optimizer, shared))
+        await consume(runtime, [topics.WINDOWS], partial(Optimizer, context))
 
 
 async def _compile(runtime: Runtime) -> bool:

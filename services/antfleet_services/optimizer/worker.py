@@ -8,32 +8,27 @@ from aiokafka import ConsumerRecord, TopicPartition
 
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.optimizer.backlog import Work
-from antfleet_services.optimizer.fleet_loop import FleetLoop, Shared
+from antfleet_services.optimizer.backlog import PendingWindow
+from antfleet_services.optimizer.fleet_loop import FleetLoop, OptimizerContext
 from antfleet_services.optimizer.report import count_rejections, readings_of
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.compacted import newest_by_key
-from antfleet_services.runtime.fenced import take_over
-from antfleet_services.runtime.metrics import WAITING_WINDOWS
-from antfleet_services.runtime.records import (
-    Record,
-    decode,
-    encode,
-    in_chunks,
-    rejection_record,
-    unreadable,
-)
+from antfleet_services.runtime.consuming.fenced import take_over
+from antfleet_services.runtime.consuming.worker import Worker
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.chunks import in_chunks
+from antfleet_services.runtime.kafka.compacted import newest_by_key
+from antfleet_services.runtime.kafka.event_records import rejection_record, unreadable
+from antfleet_services.runtime.kafka.records import Record, decode, encode
+from antfleet_services.runtime.observability.metrics import WAITING_WINDOWS
 from antfleet_services.runtime.tasks import cancel_all
-from antfleet_services.runtime.worker import Worker
 
 # Beyond this many bytes of waiting windows, the rest wait in Kafka.
 _MAX_WAITING_BYTES = 16 * 1024 * 1024
 
 
 class Optimizer(Worker):
-    def __init__(self, shared: Shared, partition: TopicPartition) -> None:
-        self._shared = shared
-        self._runtime = shared.runtime
+    def __init__(self, context: OptimizerContext, partition: TopicPartition) -> None:
+        self._context = context
+        self._runtime = context.runtime
         self._number = partition.partition
         self._fleets: dict[str, FleetLoop] = {}
         self._running: list[asyncio.Task[None]] = []
@@ -49,7 +44,7 @@ class Optimizer(Worker):
         resources.push_async_callback(lambda: cancel_all(*self._running))
         for fleet_id, record in stored.items():
             self._start(fleet_id, record)
-            self._shared.gauges.set(fleet_id, readings_of(record))
+            self._context.gauges.set(fleet_id, readings_of(record))
         self._position = max((record.resume_offset for record in stored.values()), default=0)
         return self._position
 
@@ -74,12 +69,16 @@ class Optimizer(Worker):
         await asyncio.gather(*self._running)
 
     def _start(self, fleet_id: str, stored: PlanRecord) -> FleetLoop:
-        fleet = self._fleets[fleet_id] = FleetLoop(fleet_id, stored, self._shared, self._store)
+        fleet = self._fleets[fleet_id] = FleetLoop(fleet_id, stored, self._context, self._store)
         self._running.append(self._tasks.create_task(fleet.run()))
         return fleet
 
     async def _store(
-        self, fleet: FleetLoop, work: Work, record: PlanRecord, rejections: Sequence[Rejection]
+        self,
+        fleet: FleetLoop,
+        work: PendingWindow,
+        record: PlanRecord,
+        rejections: Sequence[Rejection],
     ) -> None:
         unplanned = (
             each.backlog.first_offset(skipping=work.records if each is fleet else 0)
@@ -90,7 +89,7 @@ class Optimizer(Worker):
         await self._write(list(in_chunks(plan)), rejections)
         fleet.backlog.remove(work)
         self._runtime.metrics[WAITING_WINDOWS].dec(work.records)
-        self._shared.gauges.set(fleet.fleet_id, readings_of(record))
+        self._context.gauges.set(fleet.fleet_id, readings_of(record))
 
     async def _write(self, chunks: list[Record], rejections: Sequence[Rejection]) -> None:
         with self._runtime.health.working("storing a plan"):
@@ -99,5 +98,5 @@ class Optimizer(Worker):
 
     def _withdraw_metrics(self) -> None:
         for fleet_id, fleet in self._fleets.items():
-            self._shared.gauges.forget(fleet_id)
+            self._context.gauges.forget(fleet_id)
             self._runtime.metrics[WAITING_WINDOWS].dec(len(fleet.backlog))

@@ -2,13 +2,13 @@
 
 from fastapi import Depends, FastAPI, Response
 
-from antfleet.formats.json_codec import to_json
+from antfleet.formats.json.codec import to_json
 from antfleet.planning import order_status
 from antfleet.v1.plan_pb2 import OrderStatus, Plan
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.publisher.store import PlanStore
-from antfleet_services.runtime.auth import Tokens
-from antfleet_services.runtime.http import ApiError, answers, create_app, json_response
+from antfleet_services.runtime.http.app import ApiError, answers, create_app, json_response
+from antfleet_services.runtime.http.auth import Tokens
 
 
 def create_api(store: PlanStore, tokens: Tokens) -> FastAPI:

@@ -12,8 +12,8 @@ from fastapi.responses import FileResponse, StreamingResponse
 
 from antfleet_services.publisher.live_view import view_of
 from antfleet_services.publisher.store import PlanStore
-from antfleet_services.runtime.auth import Grant, Tokens
-from antfleet_services.runtime.http import ApiError
+from antfleet_services.runtime.http.app import ApiError
+from antfleet_services.runtime.http.auth import Grant, Tokens
 from antfleet_services.runtime.process import Runtime
 
 _PAGE = Path(__file__).with_name("page")

@@ -1,9 +1,9 @@
 """A stored plan as the live page wants it: the whole day, with times as Unix seconds."""
 
-from antfleet.model import terms
+from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of
+from antfleet.travel.geometry import point_of
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, VEHICLE_STATUS_AVAILABLE, VehicleStatus
-from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import Assignment, Reason, Status, Stop
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import VehicleState
@@ -21,19 +21,19 @@ def view_of(record: PlanRecord, now: float) -> View:
         "took_seconds": max(0, seconds_of(record.made) - seconds_of(record.closed)),
         "degraded": plan.degraded,
         "set_aside": record.set_aside,
-        "interval_seconds": terms.interval_seconds(fleet),
+        "interval_seconds": fleet_settings.interval_seconds(fleet),
         "reload_seconds": seconds_of(fleet.reload),
         "manual_clock": fleet.clock == CLOCK_MANUAL,
-        "timezone": terms.time_zone(fleet).key,
-        "geographic": terms.is_geographic(fleet),
-        "depot": _point(fleet.depot),
+        "timezone": fleet_settings.time_zone(fleet).key,
+        "geographic": fleet_settings.is_geographic(fleet),
+        "depot": point_of(fleet.depot),
         "vehicles": [_vehicle(vehicles[each.vehicle_id], each) for each in plan.assignments],
         "unassigned": [
             {
                 "order_id": order.order_id,
                 "reason": _word(Reason.Name(order.reason), "REASON_"),
                 "detail": order.detail,
-                "at": _point(order.location),
+                "at": point_of(order.location),
             }
             for order in plan.unassigned
         ],
@@ -48,7 +48,7 @@ def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
         "id": vehicle.id,
         "status": _word(VehicleStatus.Name(status), "VEHICLE_STATUS_"),
         "silent": assignment.silent,
-        "fix": _point(vehicle.position.location) if vehicle.HasField("position") else None,
+        "fix": point_of(vehicle.position.location) if vehicle.HasField("position") else None,
         "shift": (seconds_of(vehicle.shift_start), shift_end),
         # The assignment's own figure is of open stops, so it is gone once the vehicle is home.
         "overtime_seconds": max(0, round(seconds_of(stops[-1].finish) - shift_end)) if stops else 0,
@@ -59,7 +59,7 @@ def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
 def _stop(stop: Stop) -> View:
     return {
         "order_id": stop.order_id or None,
-        "at": _point(stop.location),
+        "at": point_of(stop.location),
         "leave": round(seconds_of(stop.leave)),
         "arrive": round(seconds_of(stop.arrive)),
         "finish": round(seconds_of(stop.finish)),
@@ -67,10 +67,6 @@ def _stop(stop: Stop) -> View:
         "status": _word(Status.Name(stop.status), "STATUS_"),
         "late": stop.late,
     }
-
-
-def _point(location: Location) -> tuple[float, float]:
-    return (location.lon, location.lat) if location.HasField("lat") else (location.x, location.y)
 
 
 def _word(enum_name: str, prefix: str) -> str:

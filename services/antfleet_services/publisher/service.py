@@ -7,13 +7,13 @@ from antfleet_services.publisher.api import create_api
 from antfleet_services.publisher.live import add_live_page
 from antfleet_services.publisher.store import PlanStore
 from antfleet_services.publisher.worker import Publisher
-from antfleet_services.runtime import topics
-from antfleet_services.runtime.fleet_gauges import FleetGauges
-from antfleet_services.runtime.group import consume
+from antfleet_services.runtime.consuming.group import consume
+from antfleet_services.runtime.http.server import api_tokens, serve_api
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.follower import TopicFollower
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.process import Runtime, run_service
-from antfleet_services.runtime.server import api_tokens, serve_api
 from antfleet_services.runtime.settings import Settings
-from antfleet_services.runtime.tail import Tail
 from antfleet_services.runtime.tasks import in_background
 
 
@@ -27,7 +27,7 @@ async def _main(runtime: Runtime) -> None:
     store = PlanStore(FleetGauges(runtime.metrics, settings.metrics_max_fleets))
     app = create_api(store, tokens)
     add_live_page(app, store, tokens, runtime)
-    tail = Tail(settings, topics.PLANS, store.add)
+    tail = TopicFollower(settings, topics.PLANS, store.add)
 
     async with in_background(tail.run()), asyncio.TaskGroup() as tasks:
         tasks.create_task(consume(runtime, [topics.PLANS], partial(Publisher, runtime)))

@@ -4,12 +4,14 @@ from collections import defaultdict
 
 from aiokafka import ConsumerRecord
 
-from antfleet.model.terms import interval_seconds
+from antfleet.model.fleet_settings import interval_seconds
+from antfleet.model.times import seconds_of
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime.fleet_gauges import FleetGauges, Readings
-from antfleet_services.runtime.metrics import NEXT_PLAN_DUE
-from antfleet_services.runtime.records import Chunks, decode
+from antfleet_services.runtime.kafka.chunks import Chunks
+from antfleet_services.runtime.kafka.records import decode
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges, Readings
+from antfleet_services.runtime.observability.metrics import NEXT_PLAN_DUE
 
 
 class PlanStore:
@@ -39,4 +41,4 @@ def _readings_of(record: PlanRecord) -> Readings:
     fleet = record.state.fleet
     if fleet.clock == CLOCK_MANUAL:
         return {}
-    return {NEXT_PLAN_DUE: record.state.plan.as_of.ToNanoseconds() / 1e9 + interval_seconds(fleet)}
+    return {NEXT_PLAN_DUE: seconds_of(record.state.plan.as_of) + interval_seconds(fleet)}

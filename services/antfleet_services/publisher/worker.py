@@ -7,13 +7,16 @@ from contextlib import AsyncExitStack
 
 from aiokafka import ConsumerRecord, TopicPartition
 
+from antfleet.model.times import seconds_of
 from antfleet.v1.records_pb2 import PlanRecord, PublishedPlan
-from antfleet_services.runtime import metrics, topics
-from antfleet_services.runtime.compacted import newest_by_key
-from antfleet_services.runtime.fenced import take_over
+from antfleet_services.runtime.consuming.fenced import take_over
+from antfleet_services.runtime.consuming.worker import Worker
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.chunks import Chunks
+from antfleet_services.runtime.kafka.compacted import newest_by_key
+from antfleet_services.runtime.kafka.records import Record, decode, encode
+from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.process import Runtime
-from antfleet_services.runtime.records import Chunks, Record, decode, encode
-from antfleet_services.runtime.worker import Worker
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +65,7 @@ class Publisher(Worker):
 
     def _report(self, stored: PlanRecord) -> None:
         live, now, plan = self._runtime.metrics, time.time(), stored.state.plan
-        since_made = now - stored.made.ToNanoseconds() / 1e9
+        since_made = now - seconds_of(stored.made)
         live[metrics.STAGE].labels("publishing").observe(max(0, since_made))
         for accepted in stored.first_assigned_seconds:
             live[metrics.ORDER_TO_ASSIGNMENT].observe(max(0, now - accepted))

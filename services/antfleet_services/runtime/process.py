@@ -9,14 +9,14 @@ from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass, field
 from typing import Any
 
-from antfleet_services.runtime.health import Health
-from antfleet_services.runtime.kafka import KAFKA_FAULTS
-from antfleet_services.runtime.logs import configure_logging
-from antfleet_services.runtime.metrics import Metrics
-from antfleet_services.runtime.probes import serve_probes
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
+from antfleet_services.runtime.kafka.topics import ensure_topics
+from antfleet_services.runtime.observability.health import Health
+from antfleet_services.runtime.observability.logs import configure_logging
+from antfleet_services.runtime.observability.metrics import Metrics
+from antfleet_services.runtime.observability.probes import serve_probes
 from antfleet_services.runtime.settings import METRICS_PORTS, Service, Settings, SetupError
 from antfleet_services.runtime.tasks import in_background
-from antfleet_services.runtime.topics import ensure_topics
 
 log = logging.getLogger(__name__)
 

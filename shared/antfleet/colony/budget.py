@@ -12,7 +12,7 @@ class Budget:
     iterations: int | None = None  # in place of `seconds`
 
 
-class Meter:
+class BudgetMeter:
     """Tells what share of a budget has been spent since it was made."""
 
     def __init__(self, budget: Budget) -> None:

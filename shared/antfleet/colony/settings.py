@@ -4,12 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from antfleet.colony.ant import Parameters
 from antfleet.colony.budget import Budget
 from antfleet.colony.problem import Tour
 from antfleet.colony.trails import Trails
 
 Preset = Literal["default", "paper"]
+
+
+class Parameters(NamedTuple):
+    """The Ant Colony System's constants, as the default colony sets them."""
+
+    q0: float = 0.99  # the chance that an ant takes a position that beats all it has seen
+    rho: float = 0.1  # the rate of the local and the global update
+    deposit: float = 1.1  # the level that the best plan's arcs tend to; 1 turns pheromone off
+    gamma: float = 0.3  # the share of pheromone that is forgotten between windows
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,6 @@ class Memory(NamedTuple):
     minimising_overtime: bool = False  # the paper's colony has switched its objective
 
 
-class Findings(NamedTuple):
+class SearchResult(NamedTuple):
     memory: Memory
     ants: int

@@ -7,11 +7,11 @@ from math import inf
 
 import numpy as np
 
-from antfleet.colony import default
-from antfleet.colony.budget import Budget, Meter
+from antfleet.colony.budget import Budget, BudgetMeter
+from antfleet.colony.default import colony as default
 from antfleet.colony.paper import colony as paper
 from antfleet.colony.problem import Coordinates, Order, Problem, Vehicle
-from antfleet.colony.settings import Findings, Memory, Preset, Settings
+from antfleet.colony.settings import Memory, Preset, SearchResult, Settings
 from antfleet.colony.timetable import Leg, timetable
 
 # What it takes to hand over the trails and the timetable once the search has stopped.
@@ -42,12 +42,12 @@ def solve(
     `names` has one for each place, by which pheromone finds its arcs in a later problem.
     """
     closing_seconds = CLOSING_SECONDS_PER_ORDER * len(problem.orders)
-    meter = Meter(replace(settings.budget, seconds=settings.budget.seconds - closing_seconds))
+    meter = BudgetMeter(replace(settings.budget, seconds=settings.budget.seconds - closing_seconds))
     if problem.orders and problem.vehicles:
         names = names or [str(place) for place in range(problem.space.size)]
         found = _COLONIES[settings.preset](problem, settings, meter, memory, names)
     else:
-        found = Findings(memory._replace(tours=[[] for _ in problem.vehicles]), ants=0)
+        found = SearchResult(memory._replace(tours=[[] for _ in problem.vehicles]), ants=0)
     legs = timetable(problem, found.memory.tours)
     served = {leg.to for route in legs for leg in route}
     overtimes = (

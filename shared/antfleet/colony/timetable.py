@@ -5,8 +5,8 @@ from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
-from antfleet.colony.arrays import TOLERANCE
-from antfleet.colony.network import measure
+from antfleet.colony.kernel.arrays import TOLERANCE
+from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import DEPOT, Order, Problem, Tour, Vehicle
 
 

@@ -1,1 +1,4 @@
-"""Readers and writers of what outsiders send and receive."""
+"""Readers and writers of what outsiders send and receive.
+
+It may use `model`, `travel` and `colony`, and knows nothing of planning.
+"""

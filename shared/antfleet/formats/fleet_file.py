@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from antfleet.formats.json_codec import from_json
-from antfleet.formats.json_text import parse_json
+from antfleet.formats.json.codec import from_json
+from antfleet.formats.json.text import parse_json
 from antfleet.formats.text_file import decode_text
 from antfleet.model.limits import MAX_FLEET_ID_LENGTH
 from antfleet.model.validation import check_fleet

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from google.protobuf.message import DecodeError, Message
 
-from antfleet.formats.json_text import parse_json
+from antfleet.formats.json.text import parse_json
 from antfleet.model.limits import MAX_CONTAINERS
 from antfleet.model.validation import InvalidError
 

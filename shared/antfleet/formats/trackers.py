@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TypeVar
 
-from antfleet.formats.json_values import mismatch, read_number, read_text
+from antfleet.formats.json.values import mismatch, read_number, read_text
 from antfleet.model.validation import InvalidError, check_position
 from antfleet.model.values import check_name
 from antfleet.v1.event_pb2 import Position

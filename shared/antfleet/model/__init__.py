@@ -1,1 +1,1 @@
-"""Fleets, vehicles, orders and plans: the schema's defaults and rules."""
+"""What the messages mean: their defaults, limits and validation. It uses only `v1`."""

@@ -6,22 +6,28 @@ from itertools import compress
 from time import perf_counter
 
 from antfleet.colony import Trails
-from antfleet.model import terms
+from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of
-from antfleet.planning.calendar import WorkingDay, working_day
-from antfleet.planning.decision import decide
-from antfleet.planning.events import apply_events
-from antfleet.planning.lateness import excuse_lateness
-from antfleet.planning.ledger import Ledger, is_broken_down, takes_new_work
+from antfleet.planning.dispatch.decision import decide
+from antfleet.planning.events.progress import advance
+from antfleet.planning.events.rules import apply_events
 from antfleet.planning.policy import Policy
-from antfleet.planning.progress import advance
-from antfleet.planning.reasons import NO_ROOM, Why, out_of_area, why_impossible, why_not_today
-from antfleet.planning.rollover import forget_the_past, roll_vehicle
-from antfleet.planning.statement import Statement, state_problem
+from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
+from antfleet.planning.problem.lateness import excuse_lateness
+from antfleet.planning.problem.reasons import (
+    NO_ROOM,
+    Explanation,
+    out_of_area,
+    why_impossible,
+    why_not_today,
+)
+from antfleet.planning.state.calendar import WorkingDay, working_day
+from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
+from antfleet.planning.state.rollover import forget_the_past, roll_vehicle
 from antfleet.planning.writing import PlanWriter
-from antfleet.travel.atlas import Atlas
 from antfleet.travel.geometry import farther_than
 from antfleet.travel.roads import Roads
+from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_PLANNED
@@ -58,24 +64,24 @@ def replan(
     day = working_day(ledger.fleet, on_duty, ledger.now)
 
     travel_started = perf_counter()
-    whys = _out_of_area(ledger)
-    atlas = Atlas(ledger.fleet, _locations(ledger, whys), roads)
+    explanations = _out_of_area(ledger)
+    travel = TravelTimes(ledger.fleet, _locations(ledger, explanations), roads)
     travel_seconds = perf_counter() - travel_started
 
     for vehicle in ledger.vehicles.values():
-        advance(ledger, vehicle, atlas)
-    statement, whys = _whats_left(ledger, day, atlas, whys)
+        advance(ledger, vehicle, travel)
+    fleet_problem, explanations = _remaining_problem(ledger, day, travel, explanations)
     decision = decide(
-        ledger, day, statement, trails, policy, perf_counter() - started - travel_seconds
+        ledger, day, fleet_problem, trails, policy, perf_counter() - started - travel_seconds
     )
-    impossible = why_impossible(ledger, statement, decision.unserved)
-    whys |= {statement.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
+    impossible = why_impossible(ledger, fleet_problem, decision.unserved)
+    explanations |= {fleet_problem.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
 
-    writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=atlas.degraded)
-    legs = {v.id: legs for v, legs in zip(statement.vehicles, decision.legs, strict=True)}
+    writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=travel.degraded)
+    legs = {v.id: legs for v, legs in zip(fleet_problem.vehicles, decision.legs, strict=True)}
     for vehicle in ledger.vehicles.values():
-        writer.assign(vehicle, legs.get(vehicle.id, []), statement.entries)
-    writer.leave_unassigned(whys)
+        writer.assign(vehicle, legs.get(vehicle.id, []), fleet_problem.entries)
+    writer.leave_unassigned(explanations)
     ledger.state.plan.CopyFrom(writer.plan)
     for rejection in ledger.rejections:
         rejection.fleet_id = writer.plan.fleet_id
@@ -90,42 +96,44 @@ def replan(
     )
 
 
-def _whats_left(
-    ledger: Ledger, day: WorkingDay, atlas: Atlas, far: dict[str, Why]
-) -> tuple[Statement, dict[str, Why]]:
+def _remaining_problem(
+    ledger: Ledger, day: WorkingDay, travel: TravelTimes, far: dict[str, Explanation]
+) -> tuple[FleetProblem, dict[str, Explanation]]:
     """The problem for the search, and why each other order that is not dispatched stays out."""
-    crew = []
+    working = []
     for vehicle in ledger.vehicles.values():
         shift = roll_vehicle(ledger, vehicle)
         is_on_duty = takes_new_work(vehicle) and shift.date <= day.date
         if is_on_duty or (vehicle.trips and not is_broken_down(vehicle)):
-            crew.append((vehicle, shift))
+            working.append((vehicle, shift))
 
-    entries, whys = [], {}
+    entries, explanations = [], {}
     for entry in ledger.open_orders():
         if entry.status == STATUS_DISPATCHED:
             continue
-        if why := far.get(entry.order.id) or why_not_today(ledger, day, atlas, entry):
-            whys[entry.order.id] = why
+        if explanation := far.get(entry.order.id) or why_not_today(ledger, day, travel, entry):
+            explanations[entry.order.id] = explanation
         else:
             entries.append(entry)
-    statement = excuse_lateness(ledger, state_problem(ledger, atlas, entries, crew))
+    fleet_problem = excuse_lateness(ledger, build_problem(ledger, travel, entries, working))
 
     # What cannot be served would only distract the ants. What was planned before most likely can.
     doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]
-    impossible = why_impossible(ledger, statement, doubtful)
-    whys |= {statement.names[index]: why for index, why in impossible.items()}
-    return statement.without(set(impossible)) if impossible else statement, whys
+    impossible = why_impossible(ledger, fleet_problem, doubtful)
+    explanations |= {
+        fleet_problem.names[index]: explanation for index, explanation in impossible.items()
+    }
+    return fleet_problem.without(set(impossible)) if impossible else fleet_problem, explanations
 
 
-def _out_of_area(ledger: Ledger) -> dict[str, Why]:
+def _out_of_area(ledger: Ledger) -> dict[str, Explanation]:
     orders = [entry.order for entry in ledger.open_orders()]
-    radius = terms.service_radius_meters(ledger.fleet)
+    radius = fleet_settings.service_radius_meters(ledger.fleet)
     far = farther_than(radius, ledger.fleet.depot, [order.location for order in orders])
     return {order.id: out_of_area(ledger, order.location) for order in compress(orders, far)}
 
 
-def _locations(ledger: Ledger, far: dict[str, Why]) -> Iterator[Location]:
+def _locations(ledger: Ledger, far: dict[str, Explanation]) -> Iterator[Location]:
     yield from (entry.order.location for entry in ledger.open_orders() if entry.order.id not in far)
     for vehicle in ledger.vehicles.values():
         yield ledger.origin(vehicle)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from antfleet.colony import Memory, Problem, Settings, Solution, solve
-from antfleet.colony.ant import Parameters
+from antfleet.colony.settings import Parameters
 
 
 @dataclass(frozen=True)

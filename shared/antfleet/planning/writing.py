@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from antfleet.colony import DEPOT, Leg
-from antfleet.model import terms
+from antfleet.model import order_rules
 from antfleet.model.times import seconds_of, set_seconds
-from antfleet.planning import cargo
-from antfleet.planning.commitment import dispatch_due
-from antfleet.planning.ledger import Ledger
-from antfleet.planning.positions import is_silent
-from antfleet.planning.reasons import Why
+from antfleet.planning.events.positions import is_silent
+from antfleet.planning.problem.reasons import Explanation
+from antfleet.planning.state import cargo
+from antfleet.planning.state.commitment import dispatch_due
+from antfleet.planning.state.ledger import Ledger
 from antfleet.v1.plan_pb2 import (
     STATUS_PLANNED,
     STATUS_UNASSIGNED,
@@ -64,17 +64,17 @@ class PlanWriter:
         if seconds_of(assignment.overtime) > seconds_of(plan.max_overtime):
             plan.max_overtime.CopyFrom(assignment.overtime)
 
-    def leave_unassigned(self, whys: Mapping[str, Why]) -> None:
+    def leave_unassigned(self, explanations: Mapping[str, Explanation]) -> None:
         for order_id, entry in self.ledger.orders.items():
-            if why := whys.get(order_id):
+            if explanation := explanations.get(order_id):
                 entry.status = STATUS_UNASSIGNED
                 vehicle = self.ledger.vehicles.get(entry.vehicle_id)
                 if not (vehicle and cargo.carrying_trip(vehicle, order_id)):
                     entry.vehicle_id = ""
                 self.plan.unassigned.add(
                     order_id=order_id,
-                    reason=why.reason,
-                    detail=why.detail,
+                    reason=explanation.reason,
+                    detail=explanation.detail,
                     location=entry.order.location,
                 )
 
@@ -84,7 +84,7 @@ class PlanWriter:
             stop = Stop(kind=STOP_KIND_DEPOT, location=self.ledger.fleet.depot)
         else:
             order = entry.order
-            late = terms.is_late(order, now + leg.arrive)
+            late = order_rules.is_late(order, now + leg.arrive)
             stop = Stop(kind=STOP_KIND_ORDER, order_id=order.id, location=order.location, late=late)
             self._announce(entry, vehicle.id)
         stop.status, stop.distance_meters = STATUS_PLANNED, leg.distance

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from antfleet.model import terms
+from antfleet.model import fleet_settings, order_rules
 from antfleet.model.times import seconds_of, set_seconds, timestamp
 from antfleet.simulation.journal import dispatched_stops
 from antfleet.travel.geometry import part_way
@@ -91,12 +91,14 @@ class ReportingDriver:
         leg.CopyFrom(stop)
         order = self.orders.get(stop.order_id, Order())
         leave = max(self._free, seconds_of(stop.leave))
-        arrival = leave + self.slowness * stop.distance_meters / terms.meters_per_second(self.fleet)
-        start = terms.service_start(order, arrival)
+        arrival = leave + self.slowness * stop.distance_meters / fleet_settings.meters_per_second(
+            self.fleet
+        )
+        start = order_rules.service_start(order, arrival)
         set_seconds(leg.leave, leave)
         set_seconds(leg.arrive, start)
         set_seconds(leg.finish, start + seconds_of(order.service))
-        leg.status, leg.late = STATUS_DONE, terms.is_late(order, start)
+        leg.status, leg.late = STATUS_DONE, order_rules.is_late(order, start)
         return leg
 
     def _position(self, time: float) -> Location:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from time import perf_counter
 
-from antfleet.formats.order_file import OrderFile
-from antfleet.formats.schedule import Schedule
+from antfleet.formats.orders.file import OrderFile
+from antfleet.formats.output.schedule import Schedule
 from antfleet.model.times import duration, seconds_of, timestamp
 from antfleet.planning import replan
-from antfleet.planning.calendar import day_on
+from antfleet.planning.state.calendar import day_on
 from antfleet.simulation.day import Day
 from antfleet.simulation.journal import Journal
 from antfleet.travel.roads import Roads

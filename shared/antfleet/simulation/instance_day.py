@@ -5,8 +5,8 @@ from math import ceil, inf
 
 import numpy as np
 
-from antfleet.formats.instance_text import InstanceError
-from antfleet.formats.instances import Instance
+from antfleet.formats.instances.instance import Instance
+from antfleet.formats.instances.text import InstanceError
 from antfleet.model.local_time import format_local_time
 from antfleet.model.times import duration, timestamp
 from antfleet.simulation.day import Day

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from antfleet.formats.schedule import Schedule, point_of, route_of
-from antfleet.model import terms
+from antfleet.formats.output.schedule import Schedule, route_of
+from antfleet.model import fleet_settings
 from antfleet.simulation.day import Day
+from antfleet.travel.geometry import point_of
 from antfleet.v1.plan_pb2 import (
     STATUS_DISPATCHED,
     STOP_KIND_ORDER,
@@ -48,8 +49,8 @@ class Journal:
             ],
             unserved=self.unserved,
             seconds=self.seconds,
-            zone=None if day.seconds_per_unit else terms.time_zone(day.fleet),
-            is_geographic=terms.is_geographic(day.fleet),
+            zone=None if day.seconds_per_unit else fleet_settings.time_zone(day.fleet),
+            is_geographic=fleet_settings.is_geographic(day.fleet),
         )
 
     def as_plan(self, day: Day, left_out: Iterable[Unassigned]) -> Plan:

@@ -9,11 +9,11 @@ from typing import Protocol
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from antfleet.colony import Trails
-from antfleet.model import terms
+from antfleet.model import fleet_settings
 from antfleet.model.times import timestamp
 from antfleet.planning import replan
-from antfleet.planning.calendar import shift_of
 from antfleet.planning.policy import Policy
+from antfleet.planning.state.calendar import shift_of
 from antfleet.simulation.day import Day
 from antfleet.simulation.drivers import Driver, ExactDriver, ReportingDriver
 from antfleet.simulation.journal import Journal
@@ -69,7 +69,7 @@ def live_through(
     )
     has_work: dict[str, bool] = {}
     for window in count():
-        now = day.start + window * terms.interval_seconds(day.fleet)
+        now = day.start + window * fleet_settings.interval_seconds(day.fleet)
         if now >= day.end or (window and not to_come and not any(has_work.values())):
             break
         events = (

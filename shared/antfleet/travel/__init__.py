@@ -1,1 +1,1 @@
-"""Distances and travel times between a fleet's places."""
+"""Distances and travel times between a fleet's places. It may use `model` and `colony`."""

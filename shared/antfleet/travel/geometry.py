@@ -49,3 +49,8 @@ def farther_than(meters: float, centre: Location, locations: Sequence[Location])
     else:
         points = np.array(pairs)
     return list(np.linalg.norm(points[1:] - points[0], axis=1) > meters)
+
+
+def point_of(location: Location) -> tuple[float, float]:
+    """Returns east and north, as maps and GeoJSON want them: lon and lat, or x and y."""
+    return (location.lon, location.lat) if location.HasField("lat") else (location.x, location.y)

@@ -1,1 +1,4 @@
-"""The colony of Ouaddi, Benadada and Mhada, as their paper describes it."""
+"""The colony of Ouaddi, Benadada and Mhada, as their paper describes it.
+
+It may use `kernel`, but not `default`.
+"""

@@ -5,22 +5,22 @@ from math import inf
 
 import numpy as np
 
-from antfleet.colony.allocation import allocate_loose_trips, allocate_trips, write_allocated
-from antfleet.colony.ant import INITIAL_PHEROMONE, Parameters
-from antfleet.colony.arrays import NONE, Ints
-from antfleet.colony.budget import Meter
-from antfleet.colony.chance import seeded_dice
-from antfleet.colony.nest import Nest, Score
-from antfleet.colony.network import measure
-from antfleet.colony.packed import pack
+from antfleet.colony.budget import BudgetMeter
+from antfleet.colony.kernel.allocation import allocate_loose_trips, allocate_trips, write_allocated
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
+from antfleet.colony.kernel.arrays import NONE, Ints
+from antfleet.colony.kernel.network import measure
+from antfleet.colony.kernel.packing import pack
+from antfleet.colony.kernel.pheromone import fresh_levels
+from antfleet.colony.kernel.random import seeded_random
+from antfleet.colony.kernel.retention import collect_trails, retain
+from antfleet.colony.kernel.tours import tours_buffer, unflatten
+from antfleet.colony.kernel.workspace import Score, Workspace
 from antfleet.colony.paper.construction import allocate_walker, construct
 from antfleet.colony.paper.local_search import STEPS, improve
 from antfleet.colony.paper.rules import Constants, global_update, initial_pheromone, local_update
-from antfleet.colony.pheromone import fresh_levels
 from antfleet.colony.problem import Problem
-from antfleet.colony.settings import Findings, Memory, Settings
-from antfleet.colony.tours import tours_buffer, unflatten
-from antfleet.colony.trails import collect_trails, retain
+from antfleet.colony.settings import Memory, Parameters, SearchResult, Settings
 
 # The paper's ants see every order, as these do on problems of the paper's size.
 NEIGHBOURS = 200
@@ -30,23 +30,23 @@ PATIENCE = 0.5
 
 
 def search(
-    problem: Problem, settings: Settings, meter: Meter, memory: Memory, names: Sequence[str]
-) -> Findings:
+    problem: Problem, settings: Settings, meter: BudgetMeter, memory: Memory, names: Sequence[str]
+) -> SearchResult:
     colony = Colony(problem, settings.seed, memory, names)
-    best_tours, best_score = colony.iterate(meter), colony.nest.score
+    best_tours, best_score = colony.iterate(meter), colony.workspace.score
     iterations = 1
     while (spent := meter.spent(iterations)) < 1:
         if spent >= PATIENCE and not _in_normal_time(best_score):
             colony.minimising_overtime = True
         tours = colony.iterate(meter)
-        if colony.nest.score < best_score:
-            best_tours, best_score = tours, colony.nest.score
+        if colony.workspace.score < best_score:
+            best_tours, best_score = tours, colony.workspace.score
         iterations += 1
     trails = collect_trails(
         colony.packed, colony.pheromone, names, colony.constants.tau0, best_score.cost
     )
     switched = memory.minimising_overtime or best_score.max_overtime > 0
-    return Findings(Memory(unflatten(best_tours), trails, switched), colony.ants_sent)
+    return SearchResult(Memory(unflatten(best_tours), trails, switched), colony.ants_sent)
 
 
 def _in_normal_time(score: Score) -> bool:
@@ -65,11 +65,11 @@ class Colony:
         # The switch of objective: from then on ants may plan into overtime, and are judged by it.
         self.minimising_overtime = memory.minimising_overtime
         self.ants_sent = 0
-        self.walker = allocate_walker(packed, seeded_dice(seed))
+        self.walker = allocate_walker(packed, seeded_random(seed))
         self.loose = allocate_loose_trips(packed)
-        # The nest checks and scores plans. Its own ant only adds orders that a plan left out.
+        # The workspace checks and scores plans. Its own ant only adds orders that a plan left out.
         greedy = Parameters(deposit=INITIAL_PHEROMONE)
-        self.nest = Nest(packed, greedy, self.pheromone, self.walker.dice)
+        self.workspace = Workspace(packed, greedy, self.pheromone, self.walker.random)
 
     def starts(self) -> list[tuple[int, int]]:
         """An ant on each fictitious depot or, with none, on each order: vehicle and order."""
@@ -77,19 +77,19 @@ class Colony:
         on_orders = [(NONE, order) for order in range(len(self.packed.orders))]
         return [(vehicle, NONE) for vehicle in under_way] or on_orders
 
-    def iterate(self, meter: Meter) -> Ints:
-        """Send the ants, improve the best one's plan, and reward it. The nest holds its score."""
+    def iterate(self, meter: BudgetMeter) -> Ints:
+        """Sends the ants, then improves and rewards the best plan, which the workspace keeps."""
         by_priority = np.argsort(self.packed.orders["rank"], kind="stable").astype(np.int32)
-        self.nest.begin(self._best_ants_tours(meter), by_priority, fill=True)
+        self.workspace.start_from(self._best_ants_tours(meter), by_priority, fill=True)
         for step in STEPS:
-            improve(self.packed, self.nest.routes, step)
-        tours = self.nest.current_tours()
-        self.nest.begin(tours)
-        arcs, total_time = self._arcs_in_nest()
+            improve(self.packed, self.workspace.routes, step)
+        tours = self.workspace.current_tours()
+        self.workspace.start_from(tours)
+        arcs, total_time = self._arcs_in_workspace()
         global_update(self.packed, self.pheromone, arcs, self.constants.rho, total_time)
         return tours
 
-    def _best_ants_tours(self, meter: Meter) -> Ints:
+    def _best_ants_tours(self, meter: BudgetMeter) -> Ints:
         packed, loose, flat = self.packed, self.loose, tours_buffer(self.packed)
         best, length = (inf, inf, inf), 0
         for vehicle, order in self.starts():
@@ -108,8 +108,8 @@ class Colony:
                 break
         return flat[:length]
 
-    def _arcs_in_nest(self) -> tuple[Ints, float]:
-        nodes, depot = self.nest.routes.nodes, self.packed.depot
+    def _arcs_in_workspace(self) -> tuple[Ints, float]:
+        nodes, depot = self.workspace.routes.nodes, self.packed.depot
         served = np.flatnonzero(nodes["trip"][:depot] != NONE)
         lasts = served[nodes["next"][served] >= depot]
         origins = np.concatenate([nodes["place"][nodes["previous"][served]], lasts])

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antfleet.colony.allocation import LooseTrips, least_busy
-from antfleet.colony.arrays import NONE, TOLERANCE, Flags, Floats, Ints, record
-from antfleet.colony.chance import Dice
-from antfleet.colony.compiled import Records, compiled, entry_point, inlined, wide
-from antfleet.colony.feasibility import may_join_under_way, may_load, service_start
-from antfleet.colony.network import distance, travel_time
-from antfleet.colony.packed import PackedProblem
+from antfleet.colony.kernel.allocation import LooseTrips, least_busy
+from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Flags, Floats, Ints, record
+from antfleet.colony.kernel.compiled import Records, as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.feasibility import may_join_under_way, may_load, service_start
+from antfleet.colony.kernel.network import distance, travel_time
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.random import RandomState
+from antfleet.colony.kernel.routes import start_time
 from antfleet.colony.paper.rules import Constants, attractiveness, transition_rule
-from antfleet.colony.routes import start_time
 
 PROGRESS = record(
     clock=np.float64,
@@ -26,7 +26,7 @@ PROGRESS = record(
 
 
 class Walker(NamedTuple):
-    dice: Dice
+    random: RandomState
     visited: Flags
     depot_visited: Flags  # by the vehicle that stands at the fictitious depot
     room: Floats  # by dimension
@@ -35,10 +35,10 @@ class Walker(NamedTuple):
     progress: Records  # one record
 
 
-def allocate_walker(problem: PackedProblem, dice: Dice) -> Walker:
+def allocate_walker(problem: PackedProblem, random: RandomState) -> Walker:
     order_count = len(problem.orders)
     return Walker(
-        dice=dice,
+        random=random,
         visited=np.zeros(order_count, np.bool_),
         depot_visited=np.zeros(len(problem.vehicles), np.bool_),
         room=np.zeros(problem.capacity.shape[1]),
@@ -135,8 +135,8 @@ def _walk(
         count = _list_candidates(problem, pheromone, constants, walker, trip.under_way)
         if count == 0:
             break
-        chosen = transition_rule(walker.attractions[:count], constants.q0, walker.dice)
-        _visit(problem, walker, loose, wide(walker.candidates[chosen]))
+        chosen = transition_rule(walker.attractions[:count], constants.q0, walker.random)
+        _visit(problem, walker, loose, as_int64(walker.candidates[chosen]))
     home = progress.clock + travel_time(problem.network, progress.place, problem.depot)
     trip.end = progress.stops
     trip.duration += home
@@ -151,7 +151,7 @@ def _list_candidates(
     place, depot_slot, count = walker.progress[0].place, pheromone.shape[1] - 1, 0
     at_depot = place == problem.depot
     for slot in range(len(problem.orders) if at_depot else depot_slot):
-        order = slot if at_depot else wide(problem.neighbours[place, slot])
+        order = slot if at_depot else as_int64(problem.neighbours[place, slot])
         if not walker.visited[order] and _fits(problem, walker, order, under_way):
             tau = pheromone[order, depot_slot] if at_depot else pheromone[place, slot]
             length = distance(problem.network, place, order)

@@ -4,13 +4,13 @@ Within trips: remove crossings, swap two stops, reinsert a stop. Between trips: 
 stops, move a stop. Each step gives every order its best such move, until none is left.
 """
 
-from antfleet.colony.arrays import NONE, TOLERANCE
-from antfleet.colony.compiled import compiled, entry_point, inlined, wide
-from antfleet.colony.edits import insert, keep, remove, settle_touched, undo
-from antfleet.colony.feasibility import max_overtime, trip_accepts
-from antfleet.colony.network import distance
-from antfleet.colony.packed import PackedProblem
-from antfleet.colony.routes import Routes, is_order, next_of, place_of, previous_of, trip_of
+from antfleet.colony.kernel.arrays import NONE, TOLERANCE
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.edits import insert, keep, refresh_touched, remove, undo
+from antfleet.colony.kernel.feasibility import max_overtime, trip_accepts
+from antfleet.colony.kernel.network import distance
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.routes import Routes, is_order, next_of, place_of, previous_of, trip_of
 
 UNCROSS, SWAP_WITHIN, REINSERT, EXCHANGE_BETWEEN, MOVE_BETWEEN = range(5)
 STEPS = (UNCROSS, SWAP_WITHIN, REINSERT, *(EXCHANGE_BETWEEN, MOVE_BETWEEN) * 2)
@@ -30,7 +30,7 @@ def improve(problem: PackedProblem, routes: Routes, step: int) -> None:
 def _make_best_move(problem: PackedProblem, routes: Routes, step: int, order: int) -> bool:
     best_gain, partner = TOLERANCE, NONE
     for slot in range(1, problem.neighbours.shape[1]):
-        other = wide(problem.neighbours[order, slot])
+        other = as_int64(problem.neighbours[order, slot])
         trip = trip_of(routes, other)
         if trip == NONE or (trip == trip_of(routes, order)) != (step < EXCHANGE_BETWEEN):
             continue
@@ -101,7 +101,7 @@ def _try(problem: PackedProblem, routes: Routes, step: int, order: int, node: in
         made = _swap(problem, routes, order, node)
     if (
         made
-        and settle_touched(problem, routes)
+        and refresh_touched(problem, routes)
         and routes.totals[0].cost < cost - TOLERANCE
         and max_overtime(problem, routes) <= overtime + TOLERANCE
     ):

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from antfleet.colony.allocation import LooseTrips
-from antfleet.colony.arrays import Floats, Ints
-from antfleet.colony.chance import Dice, uniform
-from antfleet.colony.compiled import compiled, entry_point, inlined, wide
-from antfleet.colony.packed import PackedProblem
-from antfleet.colony.pheromone import blend
+from antfleet.colony.kernel.allocation import LooseTrips
+from antfleet.colony.kernel.arrays import Floats, Ints
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.pheromone import blend
+from antfleet.colony.kernel.random import RandomState, uniform
 
 STATIC_TAU0 = 0.1
 
@@ -35,16 +35,16 @@ def attractiveness(tau: float, length: float, beta: float) -> float:
 
 
 @entry_point
-def transition_rule(attractions: Floats, q0: float, dice: Dice) -> int:
+def transition_rule(attractions: Floats, q0: float, random: RandomState) -> int:
     """With chance q0 the most attractive candidate; otherwise one drawn in proportion."""
     total, best = 0.0, 0
     for candidate in range(len(attractions)):
         total += attractions[candidate]
         if attractions[candidate] > attractions[best]:
             best = candidate
-    if uniform(dice) <= q0:
+    if uniform(random) <= q0:
         return best
-    remainder = uniform(dice) * total
+    remainder = uniform(random) * total
     for candidate in range(len(attractions)):
         remainder -= attractions[candidate]
         if remainder < 0:
@@ -85,7 +85,7 @@ def _update_arcs(
     problem: PackedProblem, pheromone: Floats, arcs: Ints, target: float, rho: float
 ) -> None:
     for arc in range(len(arcs)):
-        update_arc(problem, pheromone, wide(arcs[arc, 0]), wide(arcs[arc, 1]), target, rho)
+        update_arc(problem, pheromone, as_int64(arcs[arc, 0]), as_int64(arcs[arc, 1]), target, rho)
 
 
 @compiled

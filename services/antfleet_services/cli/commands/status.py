@@ -1,0 +1,29 @@
+"""`antfleet status`."""
+
+import typer
+
+from antfleet_services.cli.terminal import SystemFolder
+
+_FLEETS_SHOWN = 15
+
+
+def status(folder: SystemFolder = None) -> None:
+    """Tell whether each part is well, and how old each plan is.
+
+    Exits with 1 if anything is wrong.
+    """
+    from antfleet_services.cli.environment import find_system, using_kafka
+    from antfleet_services.cli.health_check import check
+
+    settings, endpoints = find_system(folder)
+    parts, plans = using_kafka(settings, check(settings, endpoints))
+    width = max(len(result.name) for result in parts + plans)
+    for title, results in (("Parts", parts), ("Fleets", plans)):
+        typer.secho(title if results else f"{title}: none known", bold=True)
+        for name, well, detail in results[:_FLEETS_SHOWN]:
+            verdict = typer.style("ok  " if well else "FAIL", fg="green" if well else "red")
+            typer.echo(f"  {verdict}  {name:{width}}  {detail}")
+        if rest := results[_FLEETS_SHOWN:]:
+            typer.echo(f"  and {len(rest)} more, of which {sum(not f.well for f in rest)} fail")
+    if not all(result.well for result in parts + plans):
+        raise typer.Exit(1)

@@ -1,0 +1,129 @@
+"""Asks each part of a system how it is."""
+
+import asyncio
+import time
+from collections.abc import Awaitable
+from typing import NamedTuple
+
+import httpx
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaConnectionError
+from redis.exceptions import RedisError
+
+from antfleet.model.fleet_settings import interval_seconds
+from antfleet.model.times import seconds_of
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
+from antfleet.v1.records_pb2 import PlanRecord
+from antfleet_services.local.endpoints import Endpoints
+from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.clients import (
+    KAFKA_FAULTS,
+    assign_all,
+    connection_options,
+    open_consumer,
+)
+from antfleet_services.runtime.kafka.compacted import newest_by_key
+from antfleet_services.runtime.redis import connect
+from antfleet_services.runtime.settings import SERVICES, Settings
+
+# The same as in the AntfleetPlanStale alert.
+STALE_SECONDS = 30
+
+_ANSWER_SECONDS = 5
+_READING_SECONDS = 60
+_FAULTS: tuple[type[Exception], ...] = (*KAFKA_FAULTS, RedisError, httpx.HTTPError)
+
+
+class CheckResult(NamedTuple):
+    name: str
+    well: bool
+    detail: str
+
+
+class HealthReport(NamedTuple):
+    parts: list[CheckResult]
+    plans: list[CheckResult]
+
+
+async def check(settings: Settings, endpoints: Endpoints | None) -> HealthReport:
+    """Without `endpoints`, services are known by their consumer groups, wherever they run."""
+    checks = {"kafka": _kafka(settings), "redis": _redis(settings)}
+    for name in SERVICES:
+        checks[name] = _probes(endpoints.metrics[name]) if endpoints else _group(settings, name)
+    parts = await asyncio.gather(*(_result_of(name, check) for name, check in checks.items()))
+    if not parts[0].well:
+        return HealthReport(parts, [])
+    async with asyncio.timeout(_READING_SECONDS):
+        plans = [judge_plan(record, time.time()) for record in await _newest_plans(settings)]
+    return HealthReport(parts, sorted(plans, key=lambda plan: (plan.well, plan.name)))
+
+
+def judge_plan(record: PlanRecord, now: float) -> CheckResult:
+    if record.set_aside:
+        return CheckResult(record.fleet_id, False, "set aside: the planner fails on it")
+    fleet, plan = record.state.fleet, record.state.plan
+    if not plan.version:
+        return CheckResult(record.fleet_id, True, "no plan yet")
+    age = max(0, now - seconds_of(record.made))
+    manual = fleet.clock == CLOCK_MANUAL
+    stale = not manual and age > interval_seconds(fleet) + STALE_SECONDS
+    orders = sum(bool(stop.order_id) for each in plan.assignments for stop in each.stops)
+    remarks = {"stale": stale, "manual clock": manual, "estimated travel": plan.degraded}
+    facts = [
+        f"plan {plan.version} is {age:,.0f} s old",
+        f"{orders} assigned",
+        f"{len(plan.unassigned)} unassigned",
+        *(remark for remark, holds in remarks.items() if holds),
+    ]
+    return CheckResult(record.fleet_id, not stale, ", ".join(facts))
+
+
+async def _result_of(name: str, check: Awaitable[tuple[bool, str]]) -> CheckResult:
+    try:
+        return CheckResult(name, *await asyncio.wait_for(check, _ANSWER_SECONDS))
+    except _FAULTS as error:
+        return CheckResult(name, False, str(error) or f"no answer in {_ANSWER_SECONDS} s")
+
+
+async def _kafka(settings: Settings) -> tuple[bool, str]:
+    try:
+        async with open_consumer(settings) as consumer:
+            if topics.PLANS in await consumer.topics():
+                return True, settings.kafka
+    except KafkaConnectionError:
+        return False, f"cannot connect to {settings.kafka}"
+    return False, f"{settings.kafka} answers, but no service has made the topics yet"
+
+
+async def _redis(settings: Settings) -> tuple[bool, str]:
+    async with connect(settings) as redis:
+        return True, f"{(await redis.info('memory'))['used_memory_human']} in use"
+
+
+async def _probes(metrics_url: str) -> tuple[bool, str]:
+    origin = metrics_url.removesuffix("/metrics")
+    async with httpx.AsyncClient(base_url=origin, trust_env=False, timeout=None) as http:
+        for probe in ("/healthz", "/readyz"):
+            if (answer := await http.get(probe)).is_error:
+                return False, answer.text.strip()
+    return True, "live and ready"
+
+
+async def _group(settings: Settings, service: str) -> tuple[bool, str]:
+    admin = AIOKafkaAdminClient(**connection_options(settings))
+    try:
+        await admin.start()
+        [answer] = await admin.describe_consumer_groups([f"antfleet-{service}"])
+    except KAFKA_FAULTS:
+        return False, "not known without Kafka"
+    finally:
+        await admin.close()
+    replicas = len(answer.to_object()["groups"][0]["members"])
+    return replicas > 0, f"replicas in its consumer group: {replicas}"
+
+
+async def _newest_plans(settings: Settings) -> list[PlanRecord]:
+    async with open_consumer(settings) as consumer:
+        partitions = await assign_all(consumer, topics.PLANS)
+    newest = await asyncio.gather(*(newest_by_key(settings, p, PlanRecord) for p in partitions))
+    return [record for by_fleet in newest for record in by_fleet.values()]

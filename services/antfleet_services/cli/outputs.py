@@ -1,0 +1,36 @@
+"""The outputs of `solve` and `replay`: checked before the work, and written after it."""
+
+import json
+from pathlib import Path
+
+from antfleet.formats.output.exports import check_export_path
+from antfleet.formats.output.schedule import Schedule
+from antfleet_services.cli.report import (
+    print_schedule,
+)
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_outputs(output: Path | None, plot: Path | None, *, of_instance: bool) -> None:
+    """Before the work, so that none is wasted."""
+    if output and of_instance and output.suffix.lower() != ".sol":
+        raise ValueError(f"{output}: the solution of an instance is written as .sol")
+    if output and not of_instance:
+        check_export_path(output)
+    if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
+        raise ValueError(f"{plot}: a plot is written as {', '.join(PLOT_SUFFIXES)}")
+    for path in filter(None, (output, plot)):
+        if not path.parent.is_dir():
+            raise ValueError(f"{path}: there is no folder {path.parent}")
+
+
+def present(schedule: Schedule, plot: Path | None, *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(schedule.to_json()))
+    else:
+        print_schedule(schedule)
+    if plot:
+        from antfleet.formats.output.plot import draw  # matplotlib is slow to import
+
+        draw(schedule, plot)

@@ -1,0 +1,72 @@
+"""Reads the two outbound topics for a person at a terminal."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import orjson
+from aiokafka import AIOKafkaConsumer
+
+from antfleet.formats.json.codec import to_json
+from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
+from antfleet_services.cli.terminal import say
+from antfleet_services.local.errors import LocalError
+from antfleet_services.runtime.kafka import records, topics
+from antfleet_services.runtime.kafka.clients import assign_all, open_consumer
+from antfleet_services.runtime.settings import Settings
+
+_STOPS_SHOWN = 8
+
+
+@asynccontextmanager
+async def follow(
+    settings: Settings, what: str, from_start: bool
+) -> AsyncIterator[AsyncIterator[Assignment | Rejection]]:
+    topic = topics.ASSIGNMENTS if what == "assignments" else topics.REJECTED
+
+    async def messages(consumer: AIOKafkaConsumer) -> AsyncIterator[Assignment | Rejection]:
+        async for record in consumer:
+            if topic == topics.REJECTED and (rejection := records.decode(Rejection, record)):
+                yield rejection
+            elif topic == topics.ASSIGNMENTS and (assignment := records.decode(Assignment, record)):
+                yield assignment
+
+    async with open_consumer(settings) as consumer:
+        if topic not in await consumer.topics():
+            raise LocalError(f"Kafka at {settings.kafka} has no {topic}: start the services first")
+        await assign_all(consumer, topic)
+        if not from_start:
+            await consumer.seek_to_end()
+        say(f"Following {topic}")
+        yield messages(consumer)
+
+
+def as_json_line(message: Assignment | Rejection) -> str:
+    return orjson.dumps(to_json(message)).decode()
+
+
+def as_sentence(message: Assignment | Rejection) -> str:
+    text = _assignment(message) if isinstance(message, Assignment) else _rejection(message)
+    # A rejection quotes outsiders, who must not be able to steer the terminal.
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def _assignment(assignment: Assignment) -> str:
+    stops = [
+        (stop.order_id or "depot") + ("*" if stop.status == STATUS_DISPATCHED else "")
+        for stop in assignment.stops
+    ]
+    if len(stops) > _STOPS_SHOWN:
+        stops[_STOPS_SHOWN:] = [f"{len(stops) - _STOPS_SHOWN} more"]
+    return (
+        f"{assignment.as_of.ToDatetime():%FT%TZ}  {assignment.fleet_id}/{assignment.vehicle_id}  "
+        f"v{assignment.version}  {assignment.distance_meters / 1000:.1f} km  "
+        f"{' > '.join(stops) or 'no stops'}"
+    )
+
+
+def _rejection(rejection: Rejection) -> str:
+    about = (rejection.fleet_id, rejection.order_id or rejection.vehicle_id, rejection.code)
+    field = f"{rejection.field}: " if rejection.field else ""
+    when = f"{rejection.time.ToDatetime():%FT%TZ}"
+    return "  ".join([when, *filter(None, about), field + rejection.reason])

@@ -1,0 +1,93 @@
+"""Where ingest's events and rejections go to Kafka."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+
+from aiokafka import AIOKafkaProducer
+from aiokafka.errors import KafkaError
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from antfleet.v1.event_pb2 import Event, Rejection
+from antfleet_services.ingest.registry import registry_records
+from antfleet_services.runtime.kafka import records
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, open_producer
+from antfleet_services.runtime.kafka.event_records import (
+    event_records,
+    rejection_record,
+)
+from antfleet_services.runtime.observability import metrics
+from antfleet_services.runtime.process import Runtime
+
+_RETRY_SECONDS = 0.5
+
+
+class EventProducer:
+    """Its calls wait for as long as Kafka is away, or raise one of KAFKA_FAULTS."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._producer: AIOKafkaProducer
+        self._is_open = asyncio.Event()
+        self._has_failed = asyncio.Event()
+
+    async def run(self) -> None:
+        """Keeps a producer open. One that has failed is replaced, as it may never recover."""
+        while True:
+            with suppress(*KAFKA_FAULTS):
+                async with open_producer(self._runtime.settings) as self._producer:
+                    self._has_failed.clear()
+                    self._is_open.set()
+                    await self._has_failed.wait()
+                    self._is_open.clear()
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def send(self, events_by_fleet: Mapping[str, Sequence[Event]]) -> None:
+        """Returns once Kafka has every event."""
+        partitions, now = self._runtime.settings.partitions, _now()
+        kinds: Counter[str | None] = Counter()
+        batches: list[records.Record] = []
+        entries: list[records.Record] = []
+        for fleet_id, events in events_by_fleet.items():
+            for event in events:
+                event.received.CopyFrom(now)
+                kinds[event.WhichOneof("kind")] += 1
+            batches += event_records(fleet_id, events, partitions)
+            entries += registry_records(fleet_id, events, partitions)
+        await self._write(batches)
+        # In this order, no replica takes an order for a fleet that the planner will not know.
+        await self._write(entries)
+        for kind, count in kinds.items():
+            self._runtime.metrics[metrics.EVENTS].labels(kind).inc(count)
+
+    async def reject(self, rejections: Sequence[Rejection]) -> None:
+        """For input whose sender is not there to be answered."""
+        now = _now()
+        for rejection in rejections:
+            rejection.time.CopyFrom(now)
+        await self._write(map(rejection_record, rejections))
+        for code, count in Counter(rejection.code for rejection in rejections).items():
+            self.count_refused(code, count)
+
+    def count_refused(self, code: str, count: int = 1) -> None:
+        self._runtime.metrics[metrics.REJECTIONS].labels(code).inc(count)
+
+    def count_ignored_positions(self, count: int) -> None:
+        self._runtime.metrics[metrics.IGNORED_POSITIONS].inc(count)
+
+    async def _write(self, outgoing: Iterable[records.Record]) -> None:
+        await self._is_open.wait()
+        producer = self._producer
+        try:
+            await records.send_all(producer, outgoing)
+        except KafkaError:
+            if producer is self._producer:
+                self._has_failed.set()
+            raise
+
+
+def _now() -> Timestamp:
+    now = Timestamp()
+    now.GetCurrentTime()
+    return now

@@ -1,0 +1,131 @@
+"""What every write route does: read a bounded body, find the fleet, wait for Kafka, answer."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
+
+from fastapi import Request, Response
+from starlette.requests import ClientDisconnect
+
+from antfleet.formats.json.text import parse_json
+from antfleet.model.limits import MAX_BODY_BYTES, MAX_CONTAINERS
+from antfleet.model.validation import InvalidError
+from antfleet.model.values import LimitError
+from antfleet.v1.event_pb2 import Event
+from antfleet.v1.fleet_pb2 import Fleet
+from antfleet_services.ingest.admission import check_list_length, unknown_fleet_reason
+from antfleet_services.ingest.producer import EventProducer
+from antfleet_services.ingest.registry import FleetRegistry
+from antfleet_services.runtime.http.app import ApiError, json_response
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
+from antfleet_services.runtime.observability.health import Health
+
+_KAFKA_SECONDS = 5.0
+_BODY_SECONDS = 60.0
+_BYTES_IN_HAND = 8 * MAX_BODY_BYTES
+_RETRY_AFTER = {"Retry-After": "2"}
+
+
+class RequestHandler:
+    """Its methods raise ApiError for a request that is refused as a whole."""
+
+    def __init__(self, registry: FleetRegistry, producer: EventProducer, health: Health) -> None:
+        self.registry = registry
+        self.producer = producer
+        self._health = health
+        self._bytes_in_hand = 0
+
+    @asynccontextmanager
+    async def body(self, request: Request) -> AsyncIterator[bytes]:
+        """The body counts towards a bound on memory until the block ends."""
+        if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+            raise self._too_large()
+        body = bytearray()
+        try:
+            await self._receive(request, body)
+            yield bytes(body)
+        finally:
+            self._bytes_in_hand -= len(body)
+
+    @contextmanager
+    def refusing_unreadable(self) -> Iterator[None]:
+        """Refuses the request if the block cannot read it."""
+        try:
+            yield
+        except LimitError as error:
+            raise self.refuse(413, "limit", str(error)) from None
+        except InvalidError as error:
+            raise self.refuse(400, "malformed", str(error)) from None
+
+    def parse(self, body: bytes) -> object:
+        with self.refusing_unreadable():
+            return parse_json(body, MAX_CONTAINERS)
+
+    def items(self, body: bytes) -> list[object]:
+        parsed = self.parse(body)
+        return parsed if isinstance(parsed, list) else [parsed]
+
+    async def fleet(self, fleet_id: str, *, newest: bool = False) -> Fleet:
+        """With `newest`, it waits to hear of what other replicas have just written."""
+        fleets = self.registry.fleets
+        if newest or fleet_id not in fleets:
+            async with self._kafka():
+                await self.registry.catch_up()
+        if fleet_id not in fleets:
+            raise self.refuse(404, "unknown_fleet", unknown_fleet_reason(fleet_id))
+        return fleets[fleet_id]
+
+    async def accept(
+        self,
+        fleet_id: str,
+        items: Sequence[object],
+        admit: Callable[[object], Event],
+        status: int = 202,
+    ) -> Response:
+        """Sends on the items that `admit` takes, and answers with `status` if there are any."""
+        with self.refusing_unreadable():
+            check_list_length(items)
+        events, rejected = [], []
+        for index, item in enumerate(items):
+            try:
+                events.append(admit(item))
+            except InvalidError as error:
+                rejected.append({"index": index, "field": error.field, "reason": error.reason})
+        if events:
+            async with self._kafka():
+                await self.producer.send({fleet_id: events})
+        self.producer.count_refused("invalid", len(rejected))
+        receipt = {"accepted": len(events), "rejected": rejected}
+        return json_response(receipt, status if events else 422)
+
+    def refuse(self, status: int, code: str, reason: str) -> ApiError:
+        self.producer.count_refused(code)
+        return ApiError(status, code, reason)
+
+    async def _receive(self, request: Request, body: bytearray) -> None:
+        try:
+            async with asyncio.timeout(_BODY_SECONDS):
+                async for chunk in request.stream():
+                    body += chunk
+                    self._bytes_in_hand += len(chunk)
+                    if len(body) > MAX_BODY_BYTES:
+                        raise self._too_large()
+                    if self._bytes_in_hand > _BYTES_IN_HAND:
+                        raise ApiError(503, "busy", "too much is being sent at once", _RETRY_AFTER)
+        except (ClientDisconnect, TimeoutError):
+            raise self.refuse(408, "malformed", "the body did not arrive in full") from None
+
+    def _too_large(self) -> ApiError:
+        return self.refuse(413, "limit", f"a body may be {MAX_BODY_BYTES:,} bytes at most")
+
+    @asynccontextmanager
+    async def _kafka(self) -> AsyncIterator[None]:
+        away = ApiError(503, "unavailable", "Kafka is away: send this again", _RETRY_AFTER)
+        # Refusing at once keeps requests from piling up in the producer.
+        if "kafka" in self._health.unmet():
+            raise away
+        try:
+            async with asyncio.timeout(_KAFKA_SECONDS):
+                yield
+        except KAFKA_FAULTS:
+            raise away from None

@@ -1,0 +1,141 @@
+"""Feeds one partition to its worker: the backlog straight from Kafka, then what Faust brings."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack
+from typing import NamedTuple
+
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+
+from antfleet_services.runtime.consuming.worker import Worker
+from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, open_consumer, read_to_end
+from antfleet_services.runtime.kafka.topics import INBOUND
+from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.tasks import cancel_all, in_background
+
+log = logging.getLogger(__name__)
+
+_DRAIN_SECONDS = 4.0
+_RETRY_SECONDS = 0.5
+
+
+class Fetch(NamedTuple):
+    """One partition's share of a fetch."""
+
+    records: Sequence[ConsumerRecord]
+    # The span of offsets that it covers. Transactions leave some of them without a record.
+    start: int
+    end: int
+
+
+class PartitionConsumer:
+    """Keeps its own position, so a fetch that Faust repeats or drops does no harm."""
+
+    def __init__(
+        self,
+        runtime: Runtime,
+        partition: TopicPartition,
+        new_worker: Callable[[TopicPartition], Worker],
+        committed: Callable[[TopicPartition], Awaitable[int]],
+    ) -> None:
+        self.position: int | None = None
+        self.caught_up = False
+        self._runtime = runtime
+        self._partition = partition
+        self._new_worker = new_worker
+        self._committed = committed
+        self._mailbox: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
+        self._closing = False
+        self._position_at_last_check: int | None = None
+
+    async def deliver(self, fetch: Fetch) -> None:
+        """Waits while the worker is busy. Before it is live, the backlog covers the fetch."""
+        if self.caught_up and not self._closing:
+            await self._mailbox.put(fetch)
+
+    def check_for_gap(self, end: int) -> None:
+        """Has an idle worker read for itself unless it has been brought just as far as `end`."""
+        has_stood_still, self._position_at_last_check = (
+            self.position == self._position_at_last_check,
+            self.position,
+        )
+        if has_stood_still and self.caught_up and self._mailbox.empty():
+            self._mailbox.put_nowait(Fetch((), end, end))
+
+    async def run(self) -> None:
+        while not self._closing:
+            try:
+                await self._serve(self._new_worker(self._partition))
+            except* KAFKA_FAULTS as faults:
+                fields = {**self._partition._asdict(), "cause": repr(faults.exceptions[0])}
+                log.warning("restarting a partition's worker", extra=fields)
+                await asyncio.sleep(_RETRY_SECONDS)
+
+    async def close(self, running: asyncio.Task[None]) -> None:
+        """Lets the worker drain, for a while, and ends the task that runs this feed."""
+        self._closing = True
+        if self.caught_up:
+            self._empty_mailbox()
+            self._mailbox.put_nowait(None)
+            await asyncio.wait([running], timeout=_DRAIN_SECONDS)
+        await cancel_all(running)
+
+    async def _serve(self, worker: Worker) -> None:
+        async with AsyncExitStack() as resources:
+            with self._runtime.health.working("restoring a partition"):
+                start = await worker.restore(resources)
+                self.position = await self._committed(self._partition) if start is None else start
+            resources.callback(self._go_offline)
+            await self._read_directly(worker)
+            async with in_background(worker.run()):
+                while fetch := await self._mailbox.get():
+                    await self._take(worker, fetch)
+                await worker.drain()
+
+    async def _take(self, worker: Worker, fetch: Fetch) -> None:
+        position = self.position or 0
+        if fetch.start > position or (not fetch.records and fetch.end < position):
+            await self._read_directly(worker)
+            return
+        if records := [record for record in fetch.records if record.offset >= position]:
+            await self._handle(worker, records)
+        self.position = max(position, fetch.end)
+
+    async def _read_directly(self, worker: Worker) -> None:
+        async with open_consumer(self._runtime.settings) as consumer:
+            consumer.assign([self._partition])
+            await self._rewind_if_recreated(consumer)
+            consumer.seek(self._partition, self.position)
+            if not self.caught_up:
+                await self._read_to_end(consumer, worker)
+                # Faust's fetches are kept from here on, and the pass below covers those dropped.
+                self.caught_up = True
+            await self._read_to_end(consumer, worker)
+
+    async def _rewind_if_recreated(self, consumer: AIOKafkaConsumer) -> None:
+        """An inbound topic that was made anew counts from 0, and no record may be skipped."""
+        if self._partition.topic in INBOUND:
+            end = (await consumer.end_offsets([self._partition]))[self._partition]
+            if end < (self.position or 0):
+                log.warning("the topic has begun anew", extra=self._partition._asdict())
+                self.position = 0
+
+    async def _read_to_end(self, consumer: AIOKafkaConsumer, worker: Worker) -> None:
+        async for records in read_to_end(consumer):
+            await self._handle(worker, records)
+        self.position = await consumer.position(self._partition)
+
+    async def _handle(self, worker: Worker, records: Sequence[ConsumerRecord]) -> None:
+        await worker.wait_for_room()
+        with self._runtime.health.working(f"handling {self._partition.topic}"):
+            await worker.handle(records)
+        self.position = records[-1].offset + 1
+
+    def _go_offline(self) -> None:
+        self.caught_up = False
+        self._empty_mailbox()
+
+    def _empty_mailbox(self) -> None:
+        while not self._mailbox.empty():
+            self._mailbox.get_nowait()

@@ -1,0 +1,128 @@
+"""Who may read or write which fleet."""
+
+import base64
+import hashlib
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from ipaddress import ip_address
+from typing import Literal
+
+from fastapi import Request
+
+from antfleet.model.validation import InvalidError, check_fleet_id
+from antfleet_services.runtime.http.app import ApiError
+
+Access = Literal["read", "write"]
+
+_MIN_SECRET_LENGTH = 16
+_CHALLENGE = {"WWW-Authenticate": 'Bearer realm="antfleet"'}
+
+
+@dataclass(frozen=True)
+class Grant:
+    """What a token allows. No fleets means every fleet."""
+
+    access: frozenset[str]
+    fleets: frozenset[str] = frozenset()
+
+    def covers(self, fleet_id: str) -> bool:
+        return not self.fleets or fleet_id in self.fleets
+
+
+_EVERYTHING = Grant(frozenset({"read", "write"}))
+
+
+class Tokens:
+    """The tokens of a service. With none, every request is let in."""
+
+    def __init__(self, text: str = "") -> None:
+        """Reads entries such as "SECRET:read+write,SECRET:write:utrecht+leiden".
+
+        Raises ValueError, whose message never holds a secret.
+        """
+        # Looking up a digest takes a time that says nothing about the secrets.
+        self._grants: dict[bytes, Grant] = {}
+        for number, entry in enumerate(text.replace(",", " ").split(), start=1):
+            try:
+                secret, grant = _parse_entry(entry)
+                if self._grants.setdefault(_digest(secret), grant) is not grant:
+                    raise ValueError("repeats an earlier secret")
+            except ValueError as error:
+                raise ValueError(f"entry {number} of ANTFLEET_TOKENS {error}") from None
+
+    def check_exposure(self, host: str, allow_anonymous: bool) -> None:
+        """Raises ValueError if an API on `host` would be open to the network by oversight."""
+        if not (self._grants or allow_anonymous or _is_loopback(host)):
+            raise ValueError(
+                f'refusing to serve the API on "{host}" without tokens: set ANTFLEET_TOKENS, '
+                "or ANTFLEET_ALLOW_ANONYMOUS=true to let in anyone who can reach it"
+            )
+
+    def require(self, access: Access) -> Callable[[Request], Awaitable[Grant]]:
+        """A FastAPI dependency. It also checks the route's `fleet_id`, where there is one."""
+
+        async def authorize(request: Request) -> Grant:
+            grant = self._identify(request, access)
+            if access not in grant.access:
+                raise ApiError(403, "forbidden", f"this token may not {access}")
+            fleet_id = request.path_params.get("fleet_id")
+            if fleet_id is not None and not grant.covers(fleet_id):
+                raise ApiError(403, "forbidden", "this token is for other fleets")
+            return grant
+
+        return authorize
+
+    def _identify(self, request: Request, access: Access) -> Grant:
+        if not self._grants:
+            # Loopback keeps out the network, but not a web page open on the same machine.
+            if access == "write" and request.headers.get("sec-fetch-site") == "cross-site":
+                raise ApiError(403, "forbidden", "another site's page may not write")
+            return _EVERYTHING
+        secret = _presented_secret(request)
+        if grant := self._grants.get(_digest(secret)):
+            return grant
+        reason = "the token is not known" if secret else 'send "Authorization: Bearer TOKEN"'
+        raise ApiError(401, "unauthorized", reason, _CHALLENGE)
+
+
+def _parse_entry(entry: str) -> tuple[str, Grant]:
+    secret, *scope = entry.split(":")
+    if len(scope) not in (1, 2):
+        raise ValueError("must be SECRET:ACCESS or SECRET:ACCESS:FLEET+FLEET")
+    if len(secret) < _MIN_SECRET_LENGTH:
+        raise ValueError(f"has a secret of fewer than {_MIN_SECRET_LENGTH} characters")
+    grant = Grant(*(frozenset(part.split("+")) for part in scope))
+    if not grant.access <= _EVERYTHING.access:
+        raise ValueError("must give its access as read, write or read+write")
+    for fleet_id in grant.fleets:
+        try:
+            check_fleet_id(fleet_id)
+        except InvalidError as error:
+            raise ValueError(f"names a fleet whose id {error.reason}") from None
+    return secret, grant
+
+
+def _presented_secret(request: Request) -> str:
+    """A bearer token; or, for trackers and browsers, `?token=` or the password of Basic."""
+    scheme, _, credentials = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return credentials.strip()
+    if token := request.query_params.get("token"):
+        return token
+    if scheme.lower() == "basic":
+        try:
+            return base64.b64decode(credentials).decode().partition(":")[2]
+        except ValueError:
+            return ""
+    return ""
+
+
+def _digest(secret: str) -> bytes:
+    return hashlib.sha256(secret.encode(errors="replace")).digest()
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

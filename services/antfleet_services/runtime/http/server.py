@@ -1,0 +1,49 @@
+"""Serves a service's API on its event loop."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+from fastapi import FastAPI
+
+from antfleet_services.runtime.http.auth import Tokens
+from antfleet_services.runtime.observability.probes import listen
+from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.settings import API_PORTS, Settings, SetupError
+
+
+def api_tokens(settings: Settings) -> Tokens:
+    """Raises SetupError if they are malformed, or if the API would be open by oversight."""
+    try:
+        tokens = Tokens(settings.tokens.get_secret_value())
+        tokens.check_exposure(settings.host, settings.allow_anonymous)
+    except ValueError as error:
+        raise SetupError(str(error)) from None
+    return tokens
+
+
+async def serve_api(runtime: Runtime, app: FastAPI) -> None:
+    """Returns once the service is stopping and the requests in hand are answered."""
+    settings = runtime.settings
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,  # a URL can hold a token
+        lifespan="off",
+        server_header=False,
+        timeout_graceful_shutdown=5,
+    )
+    server = _Server(config)
+    listener = listen(settings.host, settings.port or API_PORTS[runtime.service])
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(server.serve([listener]))
+        await runtime.stopping.wait()
+        server.should_exit = True
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are the process's to handle."""
+        yield

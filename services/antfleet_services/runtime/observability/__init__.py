@@ -1,0 +1,1 @@
+"""Metrics, health, probes and logs. It may use only `settings`."""

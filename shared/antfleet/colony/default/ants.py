@@ -1,0 +1,142 @@
+"""The default colony's loop: ants rebuild parts of the plan, and the best plan is rewarded."""
+
+from math import inf, log
+
+from antfleet.colony.default.crossing import cross_trips
+from antfleet.colony.default.rebuild import priced_cost, rebuild
+from antfleet.colony.default.ruin import ruin
+from antfleet.colony.default.trip_moves import move_trip
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant
+from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
+from antfleet.colony.kernel.best import Best, beats_best, compare_waiting, save_best
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.edits import keep, refresh_touched, undo
+from antfleet.colony.kernel.feasibility import max_overtime
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.pheromone import blend
+from antfleet.colony.kernel.random import below, uniform
+from antfleet.colony.kernel.routes import Routes
+
+ANTS_PER_ITERATION = 250
+MOST_REINFORCED_PER_ITERATION = 250
+
+# The shares of ants that move a whole trip, that cross two trips, and that set out from a
+# waiting order while there is one.
+TRIP_MOVE_SHARE = 0.1
+CROSSING_SHARE = 0.8
+WAITING_CENTRE_SHARE = 0.3
+
+# A second of overtime costs as much as driving for between these many seconds.
+OVERTIME_PRICE_RANGE = (0.1, 20.0)
+
+
+@entry_point
+def send_ants(
+    problem: PackedProblem, routes: Routes, ant: Ant, best: Best, scope: Ints, count: int
+) -> None:
+    """Send `count` ants, with a global update after each iteration's worth."""
+    state = ant.state[0]
+    mean_trip = _mean_trip_size(routes)
+    for _ in range(count):
+        if _send_ant(problem, routes, ant, scope, mean_trip):
+            keep(routes)
+            if beats_best(problem, routes, best):
+                save_best(problem, routes, best)
+        else:
+            undo(problem, routes)
+        state.ants_sent += 1
+        if state.ants_sent % ANTS_PER_ITERATION == 0:
+            global_update(problem, ant, best, scope)
+            mean_trip = _mean_trip_size(routes)
+            if problem.has.overtime:
+                _reprice_overtime(problem, routes, ant, best)
+
+
+@inlined
+def _send_ant(
+    problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints, mean_trip: float
+) -> bool:
+    """Change the plan, and tell whether to keep the change: annealing, among equally full plans."""
+    totals = routes.totals[0]
+    for rank in range(len(ant.waiting_before)):
+        ant.waiting_before[rank] = routes.waiting_by_rank[rank]
+    cost_limit = totals.cost - ant.state[0].temperature * log(1.0 - uniform(ant.random)) + TOLERANCE
+    centre = as_int64(scope[below(ant.random, len(scope))])
+
+    if _trips_are_worth_moving(problem) and uniform(ant.random) < TRIP_MOVE_SHARE:
+        if not (move_trip(problem, routes, ant, centre) and refresh_touched(problem, routes)):
+            return False
+    else:
+        if totals.waiting and uniform(ant.random) < WAITING_CENTRE_SHARE:
+            centre = as_int64(routes.waiting[below(ant.random, totals.waiting)])
+        # While orders wait, serving one more is worth any cost.
+        give_up_at = inf if totals.waiting else cost_limit
+        if not _rebuild_around(problem, routes, ant, centre, mean_trip, give_up_at):
+            return False
+    waiting = compare_waiting(routes.waiting_by_rank, ant.waiting_before)
+    return waiting < 0 or (waiting == 0 and priced_cost(problem, routes, ant) < cost_limit)
+
+
+@inlined
+def _rebuild_around(
+    problem: PackedProblem,
+    routes: Routes,
+    ant: Ant,
+    centre: int,
+    mean_trip: float,
+    cost_limit: float,
+) -> bool:
+    cut, other_cut = ruin(problem, routes, ant, centre, mean_trip)
+    refresh_touched(problem, routes)
+    crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
+    if crosses and cross_trips(problem, routes, ant, cut, other_cut):
+        refresh_touched(problem, routes)
+    return rebuild(problem, routes, ant, cost_limit) and _all_legal(routes)
+
+
+@inlined
+def _trips_are_worth_moving(problem: PackedProblem) -> bool:
+    return (problem.has.reloads and problem.has.shifts) or problem.has.unlike_vehicles
+
+
+@inlined
+def _all_legal(routes: Routes) -> bool:
+    legal = True
+    for slot in range(routes.totals[0].touched):
+        legal &= routes.of_vehicle[routes.touched[slot]].legal
+    return legal
+
+
+@inlined
+def _mean_trip_size(routes: Routes) -> float:
+    orders = trips = 0
+    for vehicle in range(len(routes.of_vehicle)):
+        route = routes.of_vehicle[vehicle]
+        orders += route.orders
+        trips += max(route.trips, min(route.orders, 1))
+    return max(1.0, orders / max(trips, 1))
+
+
+@compiled
+def global_update(problem: PackedProblem, ant: Ant, best: Best, scope: Ints) -> None:
+    """Reinforce the best plan's arcs: on a large problem, a stretch of them in turn."""
+    state, deposit = ant.state[0], ant.parameters.deposit
+    if deposit == INITIAL_PHEROMONE:
+        return
+    for _ in range(min(len(scope), MOST_REINFORCED_PER_ITERATION)):
+        state.next_to_reinforce = (state.next_to_reinforce + 1) % len(scope)
+        order = as_int64(scope[state.next_to_reinforce])
+        for place in (best.links[order].place_before, best.links[order].place_after):
+            blend(problem, ant.pheromone, order, as_int64(place), deposit, ant.parameters.rho)
+
+
+@compiled
+def _reprice_overtime(problem: PackedProblem, routes: Routes, ant: Ant, best: Best) -> None:
+    """Keep the ants near the best plan's overtime, with a pull to get below it."""
+    state, record = ant.state[0], best.score[0].max_overtime
+    state.free_overtime = 0.9 * record
+    is_behind = max_overtime(problem, routes) > record + TOLERANCE
+    presses_on = is_behind or (record > 0 and uniform(ant.random) < 0.3)
+    price = state.overtime_price * 1.1 if presses_on else state.overtime_price / 1.1
+    least, most = OVERTIME_PRICE_RANGE
+    state.overtime_price = min(max(price, least * state.speed), most * state.speed)

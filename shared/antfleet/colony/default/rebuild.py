@@ -1,0 +1,85 @@
+"""How an ant puts the orders that it has removed back into the plan."""
+
+from math import inf
+
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, finishing_cost
+from antfleet.colony.kernel.arrays import NONE
+from antfleet.colony.kernel.compiled import as_int64, inlined
+from antfleet.colony.kernel.insertion import insert_at
+from antfleet.colony.kernel.network import distance
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.pheromone import blend
+from antfleet.colony.kernel.random import uniform
+from antfleet.colony.kernel.routes import Routes, next_of, place_of
+from antfleet.colony.kernel.transition import choose_position
+
+
+@inlined
+def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, cost_limit: float) -> bool:
+    """Inserts the removed orders. Under a finite limit, it gives up at the first to exceed it."""
+    _sort_removed(problem, ant)
+    for slot in range(ant.state[0].removed):
+        order = as_int64(ant.removed[slot])
+        most_cost = cost_limit - priced_cost(problem, routes, ant)
+        position = choose_position(problem, routes, ant, order, ant.parameters.q0, most_cost)
+        if position.after != NONE:
+            after = insert_at(problem, routes, order, position)
+            local_update(problem, routes, ant, order, after)
+        elif cost_limit < inf:
+            return False
+    return True
+
+
+@inlined
+def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int, after: int) -> None:
+    """Wear down the arcs just used, so that the next ants try others."""
+    if ant.parameters.deposit != INITIAL_PHEROMONE:
+        for neighbour in (after, next_of(routes, order)):
+            place = place_of(routes, neighbour)
+            blend(problem, ant.pheromone, order, place, INITIAL_PHEROMONE, ant.parameters.rho)
+
+
+@inlined
+def priced_cost(problem: PackedProblem, routes: Routes, ant: Ant) -> float:
+    """The plan's cost, plus the price of the overtime that this ant has added."""
+    totals = routes.totals[0]
+    cost = totals.cost
+    if problem.has.overtime or problem.haste_price:
+        for slot in range(totals.touched):
+            vehicle = as_int64(routes.touched[slot])
+            route = routes.of_vehicle[vehicle]
+            cost += finishing_cost(problem, ant, vehicle, route.finish, route.orders)
+            cost -= finishing_cost(problem, ant, vehicle, route.finish_before, route.orders_before)
+    return float(cost)
+
+
+@inlined
+def _sort_removed(problem: PackedProblem, ant: Ant) -> None:
+    """By priority, and within it by one of a few rules, drawn anew for each ant."""
+    rule = uniform(ant.random) * (14 if problem.has.windows else 11)
+    for slot in range(ant.state[0].removed):
+        order = as_int64(ant.removed[slot])
+        rank, key = problem.orders[order].rank, _sort_key(problem, ant, order, rule)
+        while slot > 0:
+            other_rank = problem.orders[ant.removed[slot - 1]].rank
+            if other_rank < rank or (other_rank == rank and ant.sort_keys[slot - 1] <= key):
+                break
+            ant.removed[slot], ant.sort_keys[slot] = ant.removed[slot - 1], ant.sort_keys[slot - 1]
+            slot -= 1
+        ant.removed[slot], ant.sort_keys[slot] = order, key
+
+
+@inlined
+def _sort_key(problem: PackedProblem, ant: Ant, order: int, rule: float) -> float:
+    details = problem.orders[order]
+    if rule < 4:
+        return uniform(ant.random)
+    if rule < 8:
+        return float(-problem.delivery[order, 0] - problem.pickup[order, 0])
+    if rule < 10:
+        return -distance(problem.network, problem.depot, order)
+    if rule < 11:
+        return distance(problem.network, problem.depot, order)
+    if rule < 12:
+        return float(details.closes - details.opens)
+    return float(details.opens if rule < 13 else -details.closes)

@@ -1,0 +1,102 @@
+"""Which part of the plan an ant rebuilds: strings of stops from neighbouring trips.
+
+After Christiaens and Vanden Berghe's slack induction by string removals (2020).
+"""
+
+from antfleet.colony.kernel.ant import Ant, new_stamp, take
+from antfleet.colony.kernel.arrays import NONE
+from antfleet.colony.kernel.compiled import as_int64, inlined
+from antfleet.colony.kernel.edits import remove
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.random import below, uniform
+from antfleet.colony.kernel.routes import Routes, is_order, next_of, previous_of, trip_of
+
+MEAN_ORDERS_REMOVED = 8.0
+LONGEST_STRING = 6.0
+FEWEST_STRINGS = 2
+SPLIT_STRING_SHARE = 0.5
+SPARE_ANOTHER_CHANCE = 0.9
+WAITING_NEIGHBOURS = 20
+MOST_WAITING_RETRIED = 5
+
+
+@inlined
+def ruin(
+    problem: PackedProblem, routes: Routes, ant: Ant, centre: int, mean_trip: float
+) -> tuple[int, int]:
+    """Removes orders near `centre`: some that wait, and a string from each of a few trips.
+
+    Returns the nodes after which the last two trips were cut, where there are such.
+    """
+    ant.state[0].removed = 0
+    if routes.totals[0].waiting:
+        _take_waiting(problem, routes, ant, centre)
+    longest = min(LONGEST_STRING, mean_trip)
+    mean_strings = 2 * MEAN_ORDERS_REMOVED / (1 + longest)
+    strings_left = FEWEST_STRINGS + int(
+        uniform(ant.random) * (2 * (mean_strings - FEWEST_STRINGS) + 1)
+    )
+    stamp, last_cut, earlier_cut = new_stamp(ant), NONE, NONE
+    for slot in range(problem.neighbours.shape[1]):
+        order = as_int64(problem.neighbours[centre, slot])
+        trip = trip_of(routes, order)
+        if trip == NONE or routes.trips[trip].seen == stamp:
+            continue
+        routes.trips[trip].seen = stamp
+        cut = _take_string(problem, routes, ant, order, longest)
+        if routes.trips[trip].size:
+            last_cut, earlier_cut = cut, last_cut
+        strings_left -= 1
+        if strings_left == 0:
+            break
+    return earlier_cut, last_cut
+
+
+@inlined
+def _take_waiting(problem: PackedProblem, routes: Routes, ant: Ant, centre: int) -> None:
+    # Time freed here can be spent anywhere, so one order from afar gets a chance too.
+    from_afar = as_int64(routes.waiting[below(ant.random, routes.totals[0].waiting)])
+    take(ant, from_afar)
+    for slot in range(min(WAITING_NEIGHBOURS, problem.neighbours.shape[1])):
+        order = as_int64(problem.neighbours[centre, slot])
+        if routes.waiting_slot[order] != NONE and order != from_afar:
+            take(ant, order)
+            if ant.state[0].removed == MOST_WAITING_RETRIED:
+                return
+
+
+@inlined
+def _take_string(
+    problem: PackedProblem, routes: Routes, ant: Ant, order: int, longest: float
+) -> int:
+    """Remove consecutive stops around an order, at times sparing a run in their middle."""
+    size = as_int64(routes.trips[trip_of(routes, order)].size)
+    length = min(size, 1 + int(uniform(ant.random) * min(size, longest)))
+    spared = 0
+    if 1 < length < size and uniform(ant.random) < SPLIT_STRING_SHARE:
+        spared = 1
+        while spared < size - length and uniform(ant.random) < SPARE_ANOTHER_CHANCE:
+            spared += 1
+    spared_from = 1 + below(ant.random, length - 1)
+
+    node = _first_of_span(problem, routes, ant, order, length + spared)
+    cut = previous_of(routes, node)
+    for position in range(length + spared):
+        following = next_of(routes, node)
+        if not spared_from <= position < spared_from + spared:
+            remove(problem, routes, node)
+            take(ant, node)
+        node = following
+    return cut
+
+
+@inlined
+def _first_of_span(problem: PackedProblem, routes: Routes, ant: Ant, order: int, span: int) -> int:
+    """The first stop of a random run of `span` stops that holds the order."""
+    last, ahead, wanted_ahead = order, 0, below(ant.random, span)
+    while ahead < wanted_ahead and is_order(problem, next_of(routes, last)):
+        last, ahead = next_of(routes, last), ahead + 1
+    first, behind = order, 0
+    while behind < span - 1 - ahead and is_order(problem, previous_of(routes, first)):
+        first, behind = previous_of(routes, first), behind + 1
+    return first

@@ -1,0 +1,91 @@
+"""Whole trips change vehicle or turn, which rebuilding stop by stop would hardly ever find."""
+
+from antfleet.colony.kernel.ant import Ant, take
+from antfleet.colony.kernel.arrays import NONE, Ints
+from antfleet.colony.kernel.compiled import as_int64, compiled
+from antfleet.colony.kernel.edits import insert, open_trip, remove
+from antfleet.colony.kernel.feasibility import trip_accepts
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.random import below, uniform
+from antfleet.colony.kernel.routes import (
+    Routes,
+    is_loading,
+    is_order,
+    next_of,
+    start_of,
+    trip_of,
+    vehicle_of,
+)
+
+
+@compiled
+def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> bool:
+    """Give the order's trip a random turn with a random vehicle, or swap it with the trip there.
+
+    Returns whether the vehicles can carry what they got. Times are for the caller to check.
+    """
+    trip = trip_of(routes, order)
+    if trip == NONE or not is_loading(problem, trip):
+        return False
+    vehicle, other_vehicle = vehicle_of(routes, trip), below(ant.random, len(problem.vehicles))
+    announced = as_int64(problem.orders[order].announced_vehicle)
+    if announced >= 0 and announced != vehicle:
+        other_vehicle = announced
+    ant.state[0].removed = 0
+    turn = _turn_of(problem, routes, vehicle, trip)
+    size = _take_trip(problem, routes, ant, trip)
+
+    other_trips = as_int64(routes.of_vehicle[other_vehicle].trips)
+    other_turn = below(ant.random, other_trips + 1)
+    if other_vehicle != vehicle and other_trips and uniform(ant.random) < 0.5:
+        other_turn = below(ant.random, other_trips)
+        other_trip = next_of(routes, _before_turn(problem, routes, other_vehicle, other_turn))
+        other_size = _take_trip(problem, routes, ant, other_trip)
+        if not _lay_trip(problem, routes, ant.removed[size : size + other_size], vehicle, turn):
+            return False
+    return _lay_trip(problem, routes, ant.removed[:size], other_vehicle, other_turn)
+
+
+@compiled
+def _turn_of(problem: PackedProblem, routes: Routes, vehicle: int, trip: int) -> int:
+    turn, node = 0, start_of(problem, vehicle)
+    while node != trip:
+        turn += is_loading(problem, node)
+        node = next_of(routes, node)
+    return turn
+
+
+@compiled
+def _before_turn(problem: PackedProblem, routes: Routes, vehicle: int, turn: int) -> int:
+    """The last node before the vehicle's trip of that number."""
+    node = start_of(problem, vehicle)
+    while turn or is_order(problem, next_of(routes, node)):
+        node = next_of(routes, node)
+        turn -= is_loading(problem, node)
+    return node
+
+
+@compiled
+def _take_trip(problem: PackedProblem, routes: Routes, ant: Ant, trip: int) -> int:
+    size = as_int64(routes.trips[trip].size)
+    for _ in range(size):
+        order = next_of(routes, trip)
+        take(ant, order)
+        remove(problem, routes, order)
+    return size
+
+
+@compiled
+def _lay_trip(
+    problem: PackedProblem, routes: Routes, orders: Ints, vehicle: int, turn: int
+) -> bool:
+    if routes.of_vehicle[vehicle].trips >= problem.vehicles[vehicle].max_trips:
+        return False
+    after = trip = open_trip(problem, routes, _before_turn(problem, routes, vehicle, turn))
+    for slot in range(len(orders)):
+        order = as_int64(orders[slot])
+        if not trip_accepts(problem, routes, order, trip):
+            return False
+        insert(problem, routes, order, after)
+        after = order
+    return True

@@ -1,0 +1,75 @@
+"""What an ant carries while it rebuilds a part of the plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from antfleet.colony.kernel.arrays import Floats, Ints, record
+from antfleet.colony.kernel.compiled import Records, inlined
+from antfleet.colony.kernel.feasibility import haste_cost, overtime
+from antfleet.colony.kernel.network import typical_speed
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.random import RandomState
+from antfleet.colony.settings import Parameters
+
+INITIAL_PHEROMONE = 1.0
+
+
+ANT_STATE = record(
+    temperature=np.float64,
+    overtime_price=np.float64,  # in distance per unit of time
+    free_overtime=np.float64,  # overtime up to here has no price
+    speed=np.float64,  # the scale of that price
+    ants_sent=np.int64,
+    stamp=np.int64,  # marks the trips that the present step has seen
+    removed=np.int64,
+    next_to_reinforce=np.int64,
+)
+
+
+class Ant(NamedTuple):
+    parameters: Parameters
+    random: RandomState
+    pheromone: Floats
+    removed: Ints  # the orders that it has yet to place
+    sort_keys: Floats
+    waiting_before: Ints  # by rank, as the ant found the plan
+    state: Records  # one record
+
+
+def new_ant(
+    problem: PackedProblem, parameters: Parameters, pheromone: Floats, random: RandomState
+) -> Ant:
+    state = np.zeros(1, ANT_STATE)
+    state["overtime_price"] = state["speed"] = typical_speed(problem.network)
+    return Ant(
+        parameters=parameters,
+        random=random,
+        pheromone=pheromone,
+        removed=np.zeros(len(problem.orders), np.int32),
+        sort_keys=np.zeros(len(problem.orders)),
+        waiting_before=np.zeros(problem.orders["rank"].max(initial=0) + 1, np.int32),
+        state=state,
+    )
+
+
+@inlined
+def take(ant: Ant, order: int) -> None:
+    state = ant.state[0]
+    ant.removed[state.removed] = order
+    state.removed += 1
+
+
+@inlined
+def new_stamp(ant: Ant) -> int:
+    ant.state[0].stamp += 1
+    return int(ant.state[0].stamp)
+
+
+@inlined
+def finishing_cost(
+    problem: PackedProblem, ant: Ant, vehicle: int, finish: float, order_count: int
+) -> float:
+    state, driver = ant.state[0], problem.vehicles[vehicle]
+    priced_overtime = max(0.0, overtime(driver, finish, order_count) - state.free_overtime)
+    return float(state.overtime_price * priced_overtime + haste_cost(problem, driver, finish))

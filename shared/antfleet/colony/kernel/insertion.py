@@ -1,0 +1,55 @@
+"""Greedy insertion, with which both colonies complete a plan that leaves orders out."""
+
+from math import inf
+
+from antfleet.colony.kernel.ant import Ant
+from antfleet.colony.kernel.arrays import NONE, Ints
+from antfleet.colony.kernel.best import Best, save_best
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
+from antfleet.colony.kernel.feasibility import refresh_route
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.routes import Routes, trip_of, vehicle_of
+from antfleet.colony.kernel.tours import adopt
+from antfleet.colony.kernel.transition import Position, choose_position
+
+
+@inlined
+def insert_at(problem: PackedProblem, routes: Routes, order: int, position: Position) -> int:
+    """Insert the order, and return the node before it."""
+    after = open_trip(problem, routes, position.after) if position.opens_trip else position.after
+    insert(problem, routes, order, after)
+    refresh_route(problem, routes, vehicle_of(routes, trip_of(routes, order)))
+    return after
+
+
+@entry_point
+def start_from(
+    problem: PackedProblem,
+    routes: Routes,
+    ant: Ant,
+    best: Best,
+    flat: Ints,
+    scope: Ints,
+    fill: bool,
+) -> None:
+    """Start from earlier tours. With `fill`, first add what they lack, in the order of `scope`."""
+    adopt(problem, routes, flat, scope)
+    if fill:
+        place_waiting(problem, routes, ant, scope)
+    save_best(problem, routes, best)
+
+
+@compiled
+def place_waiting(problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints) -> None:
+    for slot in range(len(scope)):
+        order = as_int64(scope[slot])
+        if routes.waiting_slot[order] == NONE:
+            continue
+        position = choose_position(problem, routes, ant, order, 1.0, inf)
+        if position.after != NONE:
+            insert_at(problem, routes, order, position)
+            if routes.of_vehicle[routes.touched[0]].legal:
+                keep(routes)
+            else:
+                undo(problem, routes)

@@ -1,0 +1,183 @@
+"""A problem packed into the arrays that compiled code reads."""
+
+from collections.abc import Sequence
+from itertools import chain, pairwise
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from antfleet.colony.kernel.arrays import Flags, Floats, Ints, record
+from antfleet.colony.kernel.compiled import Records
+from antfleet.colony.kernel.network import Network, build_network, nearest_orders
+from antfleet.colony.problem import ANY_VEHICLE, Loading, Order, Problem, Vehicle
+
+ORDER = record(
+    service=np.float64,
+    opens=np.float64,  # the start of its first time window
+    closes=np.float64,  # the end of its last
+    release=np.float64,
+    first_gap=np.int32,  # its rows of `PackedProblem.gaps`
+    end_gap=np.int32,
+    rank=np.int32,  # 0 is the highest priority
+    needs=np.int32,  # its row of `PackedProblem.qualified`
+    loading=np.int32,
+    announced_vehicle=np.int32,
+)
+VEHICLE = record(
+    ready=np.float64,
+    shift_end=np.float64,
+    latest_return=np.float64,
+    preferred_end=np.float64,
+    max_trips=np.int32,
+    place=np.int32,
+    under_way=np.bool_,
+)
+
+
+class Features(NamedTuple):
+    """What a problem uses. The search skips the checks for the rest."""
+
+    shifts: bool
+    overtime: bool
+    windows: bool  # or anything else that makes a vehicle wait
+    releases: bool
+    pickups: bool
+    restrictions: bool
+    reloads: bool
+    unlike_vehicles: bool
+
+
+class PackedProblem(NamedTuple):
+    network: Network
+    neighbours: Ints  # [place, slot]
+    orders: Records
+    delivery: Floats  # [order, dimension]
+    pickup: Floats
+    gaps: Floats  # from and until when an order is closed between two of its windows
+    qualified: Flags  # [needs, vehicle]
+    vehicles: Records
+    capacity: Floats  # [vehicle, dimension]
+    stock: Floats  # of the trip under way
+    headroom: Floats  # capacity that the trip under way has free as it goes on
+    depot: int  # its place, which is also the number of orders
+    reload: float
+    move_price: float
+    haste_price: float
+    has: Features
+
+
+def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
+    orders, vehicles = problem.orders, problem.vehicles
+    network = build_network(problem.space)
+    deliveries, pickups = [o.delivery for o in orders], [o.pickup for o in orders]
+    capacities = [vehicle.capacity for vehicle in vehicles]
+    dimensions = max(1, *map(len, chain(deliveries, pickups, capacities, [()])))
+    capacity = _amounts(capacities, dimensions, inf)
+    load = _amounts([v.under_way.load if v.under_way else () for v in vehicles], dimensions, 0.0)
+    stock = _amounts([v.under_way.stock if v.under_way else () for v in vehicles], dimensions, 0.0)
+    delivery, pickup = _amounts(deliveries, dimensions, 0.0), _amounts(pickups, dimensions, 0.0)
+    order_records, gaps, qualified = _pack_orders(orders, vehicles)
+    releases = any(order.release > -inf for order in orders)
+    windows = releases or any(order.windows for order in orders)
+    return PackedProblem(
+        network=network,
+        neighbours=nearest_orders(network, len(orders), neighbour_count)
+        if orders
+        else np.zeros((0, 0), np.int32),
+        orders=order_records,
+        delivery=delivery,
+        pickup=pickup,
+        gaps=gaps,
+        qualified=qualified,
+        vehicles=np.array([_pack_vehicle(v, len(orders)) for v in vehicles], VEHICLE),
+        capacity=capacity,
+        stock=stock,
+        headroom=np.maximum(capacity - load, 0.0),
+        depot=len(orders),
+        reload=float(problem.reload),
+        move_price=float(problem.move_price),
+        haste_price=float(problem.haste_price),
+        has=Features(
+            shifts=windows or any(min(v.shift_end, v.preferred_end) < inf for v in vehicles),
+            overtime=any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles),
+            windows=windows,
+            releases=releases,
+            pickups=bool(pickup.any()),
+            restrictions=not qualified.all()
+            or any(vehicle.under_way for vehicle in vehicles)
+            or any(order.loading == Loading.ABOARD for order in orders),
+            reloads=any(v.max_trips is None or v.max_trips > 1 for v in vehicles),
+            unlike_vehicles=len(set(vehicles)) > 1 or problem.move_price > 0,
+        ),
+    )
+
+
+def _amounts(rows: Sequence[tuple[float, ...]], dimensions: int, default: float) -> Floats:
+    absent = (default,) * dimensions
+    return np.array([row or absent for row in rows], np.float64).reshape(-1, dimensions)
+
+
+def _pack_orders(
+    orders: Sequence[Order], vehicles: Sequence[Vehicle]
+) -> tuple[Records, Floats, Flags]:
+    priorities = sorted({order.priority for order in orders}, reverse=True)
+    rank = {priority: rank for rank, priority in enumerate(priorities)}
+    needs: dict[tuple[frozenset[str], int], int] = {}
+    gaps: list[tuple[float, float]] = []
+    rows = []
+    for order in orders:
+        windows = _merged(order.windows)
+        first_gap = len(gaps)
+        if len(windows) > 1:
+            gaps += [(earlier[1], later[0]) for earlier, later in pairwise(windows)]
+        rows.append(
+            (
+                order.service,
+                windows[0][0],
+                windows[-1][1],
+                order.release,
+                first_gap,
+                len(gaps),
+                rank[order.priority],
+                needs.setdefault((order.skills, order.vehicle), len(needs)),
+                order.loading,
+                order.announced_vehicle,
+            )
+        )
+    qualified = [
+        [skills <= v.skills and bound in (ANY_VEHICLE, index) for index, v in enumerate(vehicles)]
+        for skills, bound in needs
+    ]
+    return (
+        np.array(rows, ORDER),
+        np.array(gaps, np.float64).reshape(-1, 2),
+        np.array(qualified, np.bool_).reshape(len(needs), len(vehicles)),
+    )
+
+
+def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+    if len(windows) < 2:
+        return windows or [(-inf, inf)]
+    first, *others = sorted(windows)
+    merged = [first]
+    for start, end in others:
+        if start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _pack_vehicle(
+    vehicle: Vehicle, order_count: int
+) -> tuple[float, float, float, float, int, int, bool]:
+    return (
+        vehicle.ready,
+        vehicle.shift_end,
+        vehicle.shift_end + vehicle.max_overtime,
+        vehicle.preferred_end,
+        order_count if vehicle.max_trips is None else min(vehicle.max_trips, order_count),
+        vehicle.under_way.place if vehicle.under_way else order_count,
+        vehicle.under_way is not None,
+    )

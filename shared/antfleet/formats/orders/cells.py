@@ -1,0 +1,165 @@
+"""Reads one file's cells. Each method raises ValueError with what is wrong with the cell."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from antfleet.formats.orders import numbers, times
+from antfleet.formats.orders.headers import size_of_unit
+from antfleet.formats.orders.layout import Column, Layout
+from antfleet.formats.orders.types import AmbiguousError, Cell, ReadOptions
+from antfleet.formats.orders.units import TIME
+from antfleet.model import fleet_settings
+from antfleet.v1.fleet_pb2 import Fleet
+
+_DATED = ("date", "window_start", "window_end", "ready", "created")
+_NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service")
+_WHOLE_DAY = timedelta(hours=23, minutes=59, seconds=59)
+_DURATION_PART = re.compile(r"(\d+) ?([a-z]+) ?")
+
+
+def read_name(cell: Cell) -> str:
+    if isinstance(cell, float) and abs(cell) < 1e15:
+        return str(cell).removesuffix(".0")
+    text = str(cell)
+    if isinstance(cell, float) or re.fullmatch(r"\d([.,]\d+)?E\+\d\d", text):
+        raise ValueError("is a long number that a spreadsheet has rounded: save the column as text")
+    # The two ways of telling a spreadsheet that 007 is text.
+    quoted = re.fullmatch(r'="(.*)"|\'([-+=@\d].*)', text)
+    return (quoted[1] or quoted[2] or "") if quoted else text
+
+
+def _as_the_fleet_spells(name: str, known: set[str]) -> str:
+    """Letter case aside, where that leaves just one."""
+    alike = [] if name in known else [each for each in known if _folded(each) == _folded(name)]
+    return alike[0] if len(alike) == 1 else name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+
+
+class CellReader:
+    """What one cell leaves open, such as its decimal mark or its date, the others may show."""
+
+    def __init__(self, layout: Layout, read_options: ReadOptions, fleet: Fleet) -> None:
+        self._layout = layout
+        self._rows = layout.rows()
+        self._zone = fleet_settings.time_zone(fleet)
+        self._vehicle_ids = {vehicle.id for vehicle in fleet.vehicles}
+        self._skills = {skill for vehicle in fleet.vehicles for skill in vehicle.skills}
+        self._read_options = read_options
+        self._marks = {
+            column.target: numbers.decimal_marks(column.cell(row) for row in self._rows)
+            for column in layout.columns.values()
+            if column.role.field in _NUMERIC
+        }
+        self._date_texts = Counter(self._dates_as_written())
+        self._calendar = times.DateReader(
+            self._date_texts, read_options.date_order, read_options.day
+        )
+
+    def vehicle_id(self, cell: Cell) -> str:
+        return _as_the_fleet_spells(read_name(cell), self._vehicle_ids)
+
+    def skills(self, names: list[str]) -> list[str]:
+        return [_as_the_fleet_spells(name, self._skills) for name in names]
+
+    def number(self, column: Column, cell: Cell) -> float:
+        number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
+        if unit:
+            raise ValueError("is not a number")
+        return number
+
+    def amount(self, column: Column, cell: Cell) -> float:
+        """In the unit of the fleet's dimension."""
+        _, dimension, known_units, header_unit, _ = column.role
+        number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
+        if unit and unit != dimension.lower() and unit not in known_units:
+            raise ValueError(f"is not a number of {dimension}")
+        size, wanted = known_units.get(unit or header_unit), size_of_unit(dimension)
+        # A dimension such as "weight" is taken to be in the header's unit.
+        wanted = wanted or known_units.get(header_unit, 1)
+        return round(number * size / wanted, 9) if size and size != wanted else number
+
+    def seconds(self, column: Column, cell: Cell) -> float:
+        text, header_unit = str(cell).lower(), column.role.unit
+        if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
+            first, second, third = (int(part or 0) for part in clock.groups())
+            if clock[3] or TIME.get(header_unit) == 3600 or not (first or header_unit):
+                return 3600 * first + 60 * second + third
+            if TIME.get(header_unit) == 60 and first:
+                return 60 * first + second
+            raise AmbiguousError("could be hours or minutes: write it as 0:05:00 or 5 min")
+        parts = _DURATION_PART.findall(text)
+        spelt_out = {**TIME, "m": 60}
+        if parts and not _DURATION_PART.sub("", text.removeprefix("pt")):
+            with suppress(KeyError):
+                return sum(int(count) * spelt_out[unit] for count, unit in parts)
+        number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
+        if number and not (unit or header_unit):
+            raise AmbiguousError(
+                f'could be seconds or minutes: give --column "service_s={column.header}" '
+                f'or --column "service_min={column.header}"'
+            )
+        if unit and unit not in spelt_out:
+            raise ValueError("is not a duration")
+        return number * spelt_out.get(unit or header_unit, 1)
+
+    def day(self, column: Column, cell: Cell) -> date:
+        return self._calendar.read(self._spell(column, cell).date_text)
+
+    def moment(self, column: Column, cell: Cell, day: date | None) -> float:
+        """Epoch seconds. A time alone is on `day`; a date alone is its start, or a window's end."""
+        date_text, time_of_day, zone = self._spell(column, cell)
+        if date_text or time_of_day is None:
+            day = self._calendar.read(date_text)
+        if time_of_day is None:
+            time_of_day = _WHOLE_DAY if column.target == "window_end" else timedelta()
+        return times.epoch_seconds(day or self._usual_day, time_of_day, zone or self._zone)
+
+    def whole_day(self, day: date) -> tuple[float, float]:
+        start = datetime(day.year, day.month, day.day, tzinfo=self._zone)
+        return start.timestamp(), (start + _WHOLE_DAY).timestamp()
+
+    @cached_property
+    def _usual_day(self) -> date:
+        if self._read_options.day:
+            return self._read_options.day
+        for text, _ in self._date_texts.most_common():
+            with suppress(ValueError):
+                return self._calendar.read(text)
+        return datetime.now(self._zone).date()
+
+    def _spell(self, column: Column, cell: Cell) -> times.WrittenTime:
+        text, unit = str(cell).replace(",", "."), column.role.unit
+        is_number = isinstance(cell, float) or re.fullmatch(r"\d+(\.\d+)?", text)
+        # 9.30 is half past nine, wherever a header does not say that it counts something else.
+        is_clock = isinstance(cell, str) and re.fullmatch(r"\d\d?\.[0-5]\d", cell) and not unit
+        if not is_number or is_clock:
+            return times.parse_written_time(str(cell))
+        if unit and float(text) * TIME[unit] < 10**7:
+            return times.WrittenTime("", timedelta(seconds=float(text) * TIME[unit]))
+        return times.written_time_of_number(float(text))
+
+    def _dates_as_written(self) -> Iterator[str]:
+        for column in filter(None, map(self._layout.columns.get, _DATED)):
+            for row in self._rows:
+                with suppress(ValueError):
+                    if text := self._spell(column, column.cell(row)).date_text:
+                        yield text
+
+    def _decimal_mark(self, column: Column) -> str | None:
+        if self._read_options.decimal:
+            return {"point": ".", "comma": ","}[self._read_options.decimal]
+        marks = self._marks.get(column.target)
+        if not marks:
+            marks = set().union(*self._marks.values())
+            # Semicolons hint at decimal commas, even where the places were pasted in with points.
+            if self._layout.sheet.separator == ";" and marks == {"."}:
+                return None
+        return next(iter(marks)) if len(marks) == 1 else None

@@ -1,0 +1,97 @@
+"""Orders from a CSV, xlsx or JSON Lines file."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from antfleet.formats.orders.delimited import read_delimited
+from antfleet.formats.orders.json_lines import read_order_lines
+from antfleet.formats.orders.table import read_table
+from antfleet.formats.orders.types import FiledOrder, ReadOptions, ReadResult
+from antfleet.formats.orders.workbook import read_workbook
+from antfleet.formats.text_file import decode_text
+from antfleet.model import fleet_settings
+from antfleet.v1.fleet_pb2 import Fleet
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+# Western text has an accented letter here and there. Other scripts come out as runs, or as signs.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7f\xc0-\u017f\xaa\xb0\xba\u2013\u2019]")
+
+
+@dataclass(frozen=True)
+class OrderFile:
+    orders: list[FiledOrder]
+    # A sentence for each row that gave no order.
+    refused: list[str]
+    # How the file was understood, for its owner to check.
+    notes: list[str]
+    # The day to plan, in the fleet's time zone.
+    day: date
+
+
+def read_orders(path: Path, fleet: Fleet, read_options: ReadOptions) -> OrderFile:
+    """A bad row is refused alone. Raises ValueError if the file is unreadable or ambiguous."""
+    try:
+        found = _read(path, fleet, read_options)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    day = read_options.day or _busiest_day(found.orders, fleet_settings.time_zone(fleet))
+    return OrderFile(found.orders, found.refused, found.notes, day)
+
+
+def _read(path: Path, fleet: Fleet, read_options: ReadOptions) -> ReadResult:
+    data = path.read_bytes()
+    if data.startswith(_ZIP):
+        return read_table(read_workbook(data, read_options.sheet), fleet, read_options)
+    if data.startswith(_OLD_EXCEL):
+        raise ValueError("this is an .xls or a locked workbook: save it as plain .xlsx or CSV")
+    text = decode_text(data, read_options.encoding)
+    if path.suffix.lower() in _JSON_SUFFIXES or text.content.lstrip().startswith(
+        ("{", "[{", "[\n")
+    ):
+        found = read_order_lines(text.content, fleet)
+    else:
+        found = read_table(read_delimited(text.content), fleet, read_options)
+    if text.is_guess:
+        _check_guessed_encoding(found)
+    return found
+
+
+def _check_guessed_encoding(found: ReadResult) -> None:
+    """A guessed encoding matters only where an order's own text goes beyond ASCII."""
+    doubtful = [
+        (row, text)
+        for order, row, _ in found.orders
+        for text in (order.id, order.vehicle_id, *order.skills)
+        if not text.isascii()
+    ]
+    for row, text in doubtful:
+        if _GARBLED.search(text):
+            raise ValueError(
+                f'row {row}: "{text}" is garbled, as the file is not Unicode: '
+                "save it as UTF-8, or give its --encoding, such as cp1251 or gbk"
+            )
+    for row, text in doubtful[:1]:
+        found.notes.append(
+            f'The file is not Unicode. If "{text}" in row {row} is misspelt, give its --encoding.'
+        )
+
+
+def _busiest_day(orders: list[FiledOrder], zone: ZoneInfo) -> date:
+    """The day that most orders are for, or else were placed on, or else today."""
+    due = [
+        (window.start if window.HasField("start") else window.end).seconds
+        for order, _, _ in orders
+        for window in order.time_windows[:1]
+    ]
+    ready = [order.ready.seconds for order, _, _ in orders]
+    created = [filed.created_seconds for filed in orders]
+    for moments in (due, ready, created):
+        if days := Counter(datetime.fromtimestamp(m, zone).date() for m in moments if m):
+            return min(days, key=lambda day: (-days[day], day))
+    return datetime.now(zone).date()

@@ -1,0 +1,66 @@
+"""What goes into the reading of an order file, and what comes out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+from antfleet.v1.order_pb2 import Order
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may not say about itself. Each is a flag of the commands that read one."""
+
+    columns: Sequence[str] = ()  # as FIELD=HEADER
+    defaults: Sequence[str] = ()  # as FIELD=VALUE
+    day: date | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class Unreadable(NamedTuple):
+    """A cell that holds no value to read, and why."""
+
+    reason: str
+
+
+Cell = str | float | Unreadable
+
+
+class Row(NamedTuple):
+    number: int
+    cells: Sequence[Cell]
+    # Why the row could not be split into cells.
+    fault: str = ""
+
+
+class Sheet(NamedTuple):
+    """One way to see a file as rows: a workbook's sheet, or text split at one separator."""
+
+    rows: Sequence[Row]
+    name: str = ""
+    separator: str = ""
+
+
+class AmbiguousError(ValueError):
+    """A value can be read in two ways. That stops the whole file, as its neighbours are alike."""
+
+
+class FiledOrder(NamedTuple):
+    order: Order
+    row: int
+    # When it became known, in seconds since the epoch, if the file says.
+    created_seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class ReadResult:
+    orders: list[FiledOrder] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""A planned day as JSON, CSV, GeoJSON or a picture. It may use `instances` and `json`."""

@@ -1,0 +1,133 @@
+"""A solved or replayed day, in the units and names of the file that it came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from antfleet.colony import DEPOT, Solution
+from antfleet.formats.instances.instance import Instance
+from antfleet.model.times import seconds_of
+from antfleet.travel.geometry import point_of
+from antfleet.v1.plan_pb2 import Stop
+
+Point = tuple[float, float]
+
+
+class Visit(NamedTuple):
+    order_id: str | None  # None for the depot
+    leave: float
+    arrive: float
+    finish: float
+    distance: float
+    point: Point
+    late: bool = False
+
+
+class Route(NamedTuple):
+    vehicle_id: str
+    visits: Sequence[Visit]
+    shift_end: float
+
+    @property
+    def overtime(self) -> float:
+        return max(0.0, round(self.visits[-1].finish - self.shift_end, 5))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    name: str
+    depot: Point
+    routes: Sequence[Route]  # of the vehicles that have work
+    unserved: Sequence[str]
+    seconds: float  # of planning
+    zone: ZoneInfo | None = None  # with one, times are Unix seconds and distances meters
+    is_geographic: bool = False
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    refused: Sequence[str] = ()  # a sentence for each row of the file that gave no order
+
+    @property
+    def distance(self) -> float:
+        return sum(visit.distance for route in self.routes for visit in route.visits)
+
+    @property
+    def max_overtime(self) -> float:
+        return max((route.overtime for route in self.routes), default=0.0)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "distance": self.distance,
+            "max_overtime": self.max_overtime,
+            "unserved": list(self.unserved),
+            **({"refused": list(self.refused)} if self.refused else {}),
+            "seconds": round(self.seconds, 4),
+            "vehicles": [
+                {
+                    "id": route.vehicle_id,
+                    "legs": [
+                        {"to": visit.order_id or "depot", "leave": self._json_time(visit.leave)}
+                        for visit in route.visits
+                    ],
+                }
+                for route in self.routes
+            ],
+        }
+
+    def _json_time(self, time: float) -> float | str:
+        if self.zone is None:
+            return round(time, 6)
+        return datetime.fromtimestamp(time, UTC).isoformat().replace("+00:00", "Z")
+
+    def to_sol(self) -> str:
+        """VRPLIB's solution format, in which 0 is a reload."""
+        lines = [
+            f"Route #{number}: " + " ".join(visit.order_id or "0" for visit in route.visits[:-1])
+            for number, route in enumerate(self.routes, 1)
+        ]
+        return "\n".join([*lines, f"Cost {round(self.distance, 2):.12g}", ""])
+
+
+def solved_schedule(instance: Instance, solution: Solution) -> Schedule:
+    points = [(0.0, 0.0)] * (instance.order_count + 1)
+    if instance.points is not None:
+        points = [(x, y) for x, y in instance.points.tolist()]
+    routes = [
+        Route(
+            str(number),
+            [
+                Visit(
+                    None if to == DEPOT else str(to + 1),
+                    leave,
+                    arrive,
+                    finish,
+                    length,
+                    points[to + 1],
+                )
+                for to, leave, arrive, finish, length in legs
+            ],
+            instance.horizon,
+        )
+        for number, legs in enumerate(solution.legs, 1)
+        if legs
+    ]
+    unserved = [str(order + 1) for order in solution.unserved]
+    return Schedule(instance.name, points[0], routes, unserved, solution.seconds)
+
+
+def route_of(
+    vehicle_id: str, stops: Sequence[Stop], shift_end: float, origin: float = 0.0, unit: float = 1.0
+) -> Route:
+    """With times counted from `origin`, in units of so many seconds."""
+    visits = []
+    for stop in stops:
+        leave, arrive, finish = (
+            (seconds_of(t) - origin) / unit for t in (stop.leave, stop.arrive, stop.finish)
+        )
+        point = point_of(stop.location)
+        visits.append(
+            Visit(
+                stop.order_id or None, leave, arrive, finish, stop.distance_meters, point, stop.late
+            )
+        )
+    return Route(vehicle_id, visits, (shift_end - origin) / unit)

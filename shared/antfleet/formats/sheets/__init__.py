@@ -1,1 +1,0 @@
-"""Orders from spreadsheets, as people export and type them."""

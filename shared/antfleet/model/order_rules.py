@@ -1,0 +1,43 @@
+"""What an order's fields imply: its time windows in seconds, when it is late, and its kind."""
+
+from math import inf
+
+from antfleet.model.times import seconds_of
+from antfleet.v1.order_pb2 import Order
+
+# Stored times are rounded, which must not make a punctual stop late.
+_GRACE_SECONDS = 0.001
+
+
+def time_windows(order: Order) -> list[tuple[float, float]]:
+    """In Unix seconds; an open side is infinite."""
+    return [
+        (
+            seconds_of(window.start) if window.HasField("start") else -inf,
+            seconds_of(window.end) if window.HasField("end") else inf,
+        )
+        for window in order.time_windows
+    ]
+
+
+def deadline(order: Order) -> float:
+    return max((end for _, end in time_windows(order)), default=inf)
+
+
+def service_start(order: Order, arrival: float) -> float:
+    """On arrival, or when the next window opens. Past the last window, on arrival."""
+    open_windows = (start for start, end in time_windows(order) if arrival <= end + _GRACE_SECONDS)
+    return max(arrival, min(open_windows, default=arrival))
+
+
+def is_late(order: Order, start: float) -> bool:
+    return bool(order.time_windows) and start > deadline(order) + _GRACE_SECONDS
+
+
+def ready_time(order: Order) -> float:
+    return seconds_of(order.ready) if order.HasField("ready") else -inf
+
+
+def is_delivery(order: Order) -> bool:
+    """An order that states no goods at all counts as a delivery."""
+    return bool(order.delivery) or not order.pickup

@@ -1,0 +1,66 @@
+"""When to leave: as late as the expected orders make worthwhile, and no later than is safe."""
+
+from collections.abc import Sequence
+from math import inf
+
+from antfleet.colony import DEPOT, Leg, Order, Problem, Vehicle
+from antfleet.colony.problem import Tour
+from antfleet.colony.timetable import timetable
+from antfleet.planning.dispatch.anticipation import Outlook
+
+# Trips never fill a day exactly, so waiting also needs this share of all the work as slack.
+SPARE_SHARE = 0.6
+
+
+def can_afford_to_wait(problem: Problem, routes: Sequence[Sequence[Leg]], outlook: Outlook) -> bool:
+    """Whether the fleet's slack covers the work still expected, with some to spare."""
+    slack = work = 0.0
+    for vehicle, legs in zip(problem.vehicles, routes, strict=True):
+        busy = sum(leg.finish - leg.leave + problem.reload * (leg.to == DEPOT) for leg in legs)
+        work += busy
+        if vehicle.max_trips != 0:
+            slack += max(
+                0.0, vehicle.shift_end - outlook.margin - vehicle.ready - busy - outlook.interval
+            )
+    stops = sum(leg.to != DEPOT for legs in routes for leg in legs)
+    expected_work = outlook.orders * work / max(stops, 1)
+    return slack >= expected_work + SPARE_SHARE * (work + expected_work)
+
+
+def hold(problem: Problem, tours: Sequence[Tour], outlook: Outlook) -> list[list[Leg]]:
+    not_before = []
+    for vehicle, legs in zip(problem.vehicles, timetable(problem, tours), strict=True):
+        times, at_depot = [], vehicle.under_way is None
+        for leg, latest in zip(
+            legs, _latest_departures(problem, vehicle, legs, outlook), strict=True
+        ):
+            until = max(0.0, min(latest, outlook.last_order))
+            # Nothing is learnt between two plans, so a leg waits for a plan or not at all.
+            last_plan = (until + 1e-6) // outlook.interval * outlook.interval
+            times.append(last_plan if at_depot or outlook.joins_under_way else -inf)
+            at_depot = leg.to == DEPOT
+        not_before.append(times)
+    return timetable(problem, tours, not_before)
+
+
+def _latest_departures(
+    problem: Problem, vehicle: Vehicle, legs: Sequence[Leg], outlook: Outlook
+) -> list[float]:
+    """When each leg must start for the windows and the shift to keep their margin and reserve."""
+    latest, departures = vehicle.shift_end - outlook.margin + problem.reload, []
+    for leg in reversed(legs):
+        if leg.to == DEPOT:
+            latest -= problem.reload
+        else:
+            order = problem.orders[leg.to]
+            latest = _latest_start(order, latest - order.service * outlook.stretch, outlook.margin)
+        latest -= (leg.arrive - leg.leave) * outlook.stretch
+        departures.append(latest)
+    return departures[::-1]
+
+
+def _latest_start(order: Order, deadline: float, margin: float) -> float:
+    if not order.windows:
+        return deadline
+    starts = (min(deadline, end - margin) for start, end in order.windows if start <= deadline)
+    return max(starts, default=-inf)

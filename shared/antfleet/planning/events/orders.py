@@ -1,0 +1,120 @@
+"""Orders come in, are amended and are cancelled."""
+
+from antfleet.model import fleet_settings, limits, order_rules
+from antfleet.model.times import seconds_of
+from antfleet.planning.state import cargo
+from antfleet.planning.state.arrivals import count_arrival
+from antfleet.planning.state.commitment import (
+    close_order,
+    committed_index,
+    retract_announcement,
+    trip_at,
+    withdraw,
+)
+from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, legal_end
+from antfleet.travel.geometry import straight_meters
+from antfleet.v1.event_pb2 import Event
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
+from antfleet.v1.order_pb2 import Order
+from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DONE, STATUS_UNASSIGNED
+from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+
+def put_order(ledger: Ledger, event: Event) -> None:
+    order = Order()
+    order.CopyFrom(event.order)
+    order.ClearField("fleet_id")
+    entry = ledger.orders.get(order.id)
+    if entry and entry.order == order:
+        return
+    if entry and entry.status == STATUS_DONE:
+        raise RefusedError(
+            "already_finished", "id", "the order is done; send a new one, with a new id"
+        )
+    if entry and entry.status not in FINISHED:
+        _amend(ledger, entry, order)
+        return
+    if ledger.open_count >= limits.MAX_OPEN_ORDERS:
+        reason = f"the fleet already has {limits.MAX_OPEN_ORDERS} open orders, which is the limit"
+        raise RefusedError("too_many_orders", "", reason)
+    carrier_id = _reopen_parcel_aboard(ledger, entry, order) if entry else ""
+    entry = ledger.orders[order.id] = entry or ledger.state.orders.add()
+    known = _arrival_time(ledger, event)
+    received = seconds_of(event.received)
+    entry.CopyFrom(
+        OrderState(
+            order=order, status=STATUS_UNASSIGNED, known_seconds=known, received_seconds=received
+        )
+    )
+    entry.vehicle_id = carrier_id
+    ledger.open_count += 1
+    if ledger.last_plan_time is not None:
+        count_arrival(ledger.state.arrivals, known)
+
+
+def _reopen_parcel_aboard(ledger: Ledger, entry: OrderState, order: Order) -> str:
+    """A failed or cancelled parcel that is sent again may still be aboard."""
+    for vehicle in ledger.vehicles.values():
+        if trip := cargo.carrying_trip(vehicle, order.id):
+            cargo.correct_parcel(trip, entry.order, order)
+            return vehicle.id
+    return ""
+
+
+def _arrival_time(ledger: Ledger, event: Event) -> float:
+    if ledger.fleet.clock != CLOCK_MANUAL and event.HasField("received"):
+        return min(ledger.now, seconds_of(event.received))
+    # Ticks tell only the window that it came in, and the cut-off gives it the benefit of the doubt.
+    return max(
+        ledger.now - fleet_settings.interval_seconds(ledger.fleet), ledger.last_plan_time or 0.0
+    )
+
+
+def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
+    if vehicle := ledger.vehicles.get(entry.vehicle_id):
+        index = committed_index(vehicle, order.id)
+        carrier = cargo.carrying_trip(vehicle, order.id)
+        if (index is not None or carrier) and order.vehicle_id not in ("", vehicle.id):
+            reason = f"the order has already left with {vehicle.id}"
+            raise RefusedError("already_dispatched", "vehicle_id", reason)
+        if (
+            index is not None
+            and not carrier
+            and ledger.is_parcel(order)
+            and not ledger.is_parcel(entry.order)
+        ):
+            reason = f"{vehicle.id} is on its way to this pickup, with no parcel for it aboard"
+            raise RefusedError("already_dispatched", "delivery", reason)
+        retract_announcement(ledger, entry)
+        if carrier:
+            cargo.correct_parcel(carrier, entry.order, order)
+        if index is not None and _is_out_of_reach(ledger, vehicle, order):
+            withdraw(ledger, entry)
+        elif index is not None:
+            ledger.announced.pop(vehicle.id, None)  # their times no longer hold
+            cargo.serve(trip_at(vehicle, index), entry.order, -1)
+            cargo.serve(trip_at(vehicle, index), order)
+            if index == 0 and order.location != entry.order.location:
+                vehicle.ClearField("arrived_seconds")
+            vehicle.committed[index].location.CopyFrom(order.location)
+    entry.order.CopyFrom(order)
+
+
+def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> bool:
+    """Moving a dispatched order to another day or region calls its leg off."""
+    is_far = straight_meters(
+        order.location, ledger.fleet.depot
+    ) > fleet_settings.service_radius_meters(ledger.fleet)
+    return is_far or order_rules.service_start(order, ledger.now) > max(
+        legal_end(vehicle), ledger.now
+    )
+
+
+def cancel_order(ledger: Ledger, event: Event) -> None:
+    entry = ledger.order(event.cancellation.order_id)
+    if entry.status == STATUS_DONE:
+        raise RefusedError("already_finished", "order_id", "the order is already done")
+    if entry.status not in FINISHED:
+        withdraw(ledger, entry)
+        close_order(ledger, entry, STATUS_CANCELLED, ledger.now)
+        entry.vehicle_id = ""

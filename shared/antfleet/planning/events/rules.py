@@ -1,0 +1,46 @@
+"""A window's events, each handed to its rule."""
+
+from collections.abc import Callable, Iterable
+
+from antfleet.model.validation import InvalidError, check_location_kind
+from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle
+from antfleet.planning.events.orders import cancel_order, put_order
+from antfleet.planning.events.positions import apply_position
+from antfleet.planning.events.reports import apply_report
+from antfleet.planning.state.ledger import Ledger, RefusedError
+from antfleet.v1.event_pb2 import Event
+
+_RULES: dict[str, Callable[[Ledger, Event], None]] = {
+    "fleet": put_fleet,
+    "vehicle": put_vehicle,
+    "status_change": change_status,
+    "order": put_order,
+    "cancellation": cancel_order,
+    "position": apply_position,
+    "report": apply_report,
+}
+
+
+def apply_events(ledger: Ledger, events: Iterable[Event]) -> None:
+    """An event that is refused becomes a rejection, and holds up no other."""
+    for event in events:
+        kind = event.WhichOneof("kind")
+        if kind is None or kind == "tick":
+            continue
+        try:
+            _check_fit(ledger, event, kind)
+            _RULES[kind](ledger, event)
+        except RefusedError as error:
+            order_id = event.order.id or event.cancellation.order_id or event.report.order_id
+            vehicle_id = event.vehicle.id or getattr(getattr(event, kind), "vehicle_id", "")
+            ledger.reject(error, order_id, vehicle_id)
+
+
+def _check_fit(ledger: Ledger, event: Event, kind: str) -> None:
+    if kind != "fleet" and not ledger.state.HasField("fleet"):
+        raise RefusedError("unknown_fleet", "fleet_id", "the fleet is not defined yet")
+    if kind in ("order", "position"):
+        try:
+            check_location_kind(getattr(event, kind).location, ledger.fleet.depot)
+        except InvalidError as error:
+            raise RefusedError("invalid", error.field, error.reason) from None

@@ -1,0 +1,124 @@
+"""A fleet's state while a window is applied to it."""
+
+from collections.abc import Iterator
+
+from antfleet.model import fleet_settings, order_rules
+from antfleet.model.times import seconds_of, timestamp
+from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.fleet_pb2 import (
+    GOODS_BULK,
+    PROGRESS_ASSUMED,
+    VEHICLE_STATUS_BROKEN_DOWN,
+    VEHICLE_STATUS_OFF_DUTY,
+    Fleet,
+)
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order
+from antfleet.v1.plan_pb2 import (
+    STATUS_CANCELLED,
+    STATUS_DONE,
+    STATUS_FAILED,
+    STATUS_PLANNED,
+    STOP_KIND_DEPOT,
+    Stop,
+)
+from antfleet.v1.state_pb2 import FleetState, OrderState, VehicleState
+
+FINISHED = frozenset((STATUS_DONE, STATUS_FAILED, STATUS_CANCELLED))
+
+
+class RefusedError(Exception):
+    """A valid event that makes no sense in the fleet's state. It has changed nothing."""
+
+    def __init__(self, code: str, field: str, reason: str) -> None:
+        super().__init__(reason)
+        self.code, self.field, self.reason = code, field, reason
+
+
+class Ledger:
+    """Works on a copy of the state, whose `plan` stays the last one until the new is written."""
+
+    def __init__(self, state: FleetState, as_of: float) -> None:
+        self.state = FleetState()
+        self.state.CopyFrom(state)
+        self.last_plan_time = seconds_of(state.plan.as_of) if state.plan.version else None
+        self.now = max(as_of, self.last_plan_time or as_of)
+        self.orders = {entry.order.id: entry for entry in self.state.orders}
+        self.open_count = sum(1 for _ in self.open_orders())
+        self.vehicles = {vehicle.id: vehicle for vehicle in self.state.vehicles}
+        # What each vehicle was told to do after its committed stops.
+        self.announced = {
+            assignment.vehicle_id: [s for s in assignment.stops if s.status == STATUS_PLANNED]
+            for assignment in state.plan.assignments
+        }
+        self.rejections: list[Rejection] = []
+
+    @property
+    def fleet(self) -> Fleet:
+        return self.state.fleet
+
+    @property
+    def next_plan_time(self) -> float:
+        return self.now + fleet_settings.interval_seconds(self.fleet)
+
+    @property
+    def is_bulk(self) -> bool:
+        return self.fleet.goods == GOODS_BULK
+
+    @property
+    def assumes_progress(self) -> bool:
+        return self.fleet.progress == PROGRESS_ASSUMED
+
+    def is_parcel(self, order: Order) -> bool:
+        return not self.is_bulk and order_rules.is_delivery(order)
+
+    def open_orders(self) -> Iterator[OrderState]:
+        return (entry for entry in self.orders.values() if entry.status not in FINISHED)
+
+    def order(self, order_id: str) -> OrderState:
+        if order_id not in self.orders:
+            raise RefusedError("unknown_order", "order_id", "the fleet has no such order")
+        return self.orders[order_id]
+
+    def vehicle(self, vehicle_id: str) -> VehicleState:
+        if vehicle_id not in self.vehicles:
+            raise RefusedError("unknown_vehicle", "vehicle_id", "the fleet has no such vehicle")
+        return self.vehicles[vehicle_id]
+
+    def origin(self, vehicle: VehicleState) -> Location:
+        return vehicle.origin if vehicle.HasField("origin") else self.fleet.depot
+
+    def reject(self, error: RefusedError, order_id: str = "", vehicle_id: str = "") -> None:
+        self.rejections.append(
+            Rejection(
+                code=error.code,
+                field=error.field,
+                reason=error.reason,
+                order_id=order_id,
+                vehicle_id=vehicle_id,
+                time=timestamp(self.now),
+            )
+        )
+
+
+def is_depot(stop: Stop) -> bool:
+    return stop.kind == STOP_KIND_DEPOT
+
+
+def is_broken_down(vehicle: VehicleState) -> bool:
+    return vehicle.terms.status == VEHICLE_STATUS_BROKEN_DOWN
+
+
+def takes_new_work(vehicle: VehicleState) -> bool:
+    is_off_duty = vehicle.removed or vehicle.terms.status == VEHICLE_STATUS_OFF_DUTY
+    return not (is_off_duty or is_broken_down(vehicle))
+
+
+def legal_end(vehicle: VehicleState) -> float:
+    """When the legal overtime of its present shift runs out."""
+    return seconds_of(vehicle.shift_end) + seconds_of(vehicle.terms.max_overtime)
+
+
+def is_under_way(vehicle: VehicleState) -> bool:
+    """Whether its committed stops end in the middle of a trip."""
+    return len(vehicle.trips) > sum(map(is_depot, vehicle.committed))

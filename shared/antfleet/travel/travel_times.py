@@ -1,0 +1,82 @@
+"""Travel between the places of one plan: on roads where they are known, else estimated."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from antfleet.colony import Coordinates, Matrix
+from antfleet.colony.kernel.network import measure
+from antfleet.colony.problem import Rounding
+from antfleet.model import fleet_settings
+from antfleet.travel.geometry import on_sphere, pair_of
+from antfleet.travel.roads import Roads
+from antfleet.v1 import fleet_pb2
+from antfleet.v1.location_pb2 import Location
+
+DEPOT_PLACE = 0
+
+# Road times take memory by the square of the places: some 600 MB at their peak for this many.
+MOST_ROAD_PLACES = 3_000
+
+_ROUNDING: dict[int, Rounding] = {
+    fleet_pb2.ROUNDING_NEAREST: "nearest",
+    fleet_pb2.ROUNDING_DIMACS: "dimacs",
+}
+
+
+class TravelTimes:
+    """Numbers the distinct locations that it is given, from the depot on."""
+
+    def __init__(
+        self, fleet: fleet_pb2.Fleet, locations: Iterable[Location], roads: Roads | None = None
+    ) -> None:
+        pairs = list(dict.fromkeys(map(pair_of, (fleet.depot, *locations))))
+        self._places = {pair: place for place, pair in enumerate(pairs)}
+        self._estimates = Coordinates(
+            points=on_sphere(pairs) if fleet_settings.is_geographic(fleet) else np.array(pairs),
+            detour_factor=fleet_settings.detour_factor(fleet),
+            time_per_distance=1 / fleet_settings.meters_per_second(fleet),
+            rounding=_ROUNDING.get(fleet.rounding, "none"),
+        )
+        self._roads: Matrix | None = None
+        self.unreachable: frozenset[int] = frozenset()
+        self.degraded = False
+        if (
+            roads
+            and fleet_settings.is_geographic(fleet)
+            and fleet.travel != fleet_pb2.TRAVEL_ESTIMATED
+        ):
+            if len(pairs) <= MOST_ROAD_PLACES:
+                self._use_roads(*roads.table(np.array(pairs)))
+            else:
+                self.degraded = True
+
+    def _use_roads(self, meters: NDArray[np.float64], seconds: NDArray[np.float64]) -> None:
+        no_road = np.isinf(meters) | np.isinf(seconds)
+        cut_off = no_road[DEPOT_PLACE] | no_road[:, DEPOT_PLACE]
+        self.unreachable = frozenset(np.flatnonzero(cut_off).tolist())
+        unknown = np.isnan(meters) | np.isnan(seconds)
+        self.degraded = bool(unknown.any())
+        self._roads = Matrix(meters.copy(), seconds.copy())
+        # No order is planned at a place that is cut off, but a vehicle may report from one.
+        cells = np.nonzero(unknown | cut_off | cut_off[:, None])
+        self._roads.distance[cells], self._roads.duration[cells] = measure(self._estimates, *cells)
+        # Any two places that are joined to the depot are joined through it.
+        origins, destinations = np.nonzero(no_road & ~cut_off & ~cut_off[:, None])
+        for table in (self._roads.distance, self._roads.duration):
+            table[origins, destinations] = (
+                table[origins, DEPOT_PLACE] + table[DEPOT_PLACE, destinations]
+            )
+
+    def place(self, location: Location) -> int:
+        return self._places[pair_of(location)]
+
+    def leg(self, origin: Location, destination: Location) -> tuple[float, float]:
+        """Meters and seconds."""
+        ends = self.space([self.place(origin), self.place(destination)])
+        meters, seconds = measure(ends, 0, 1)
+        return float(meters), float(seconds)
+
+    def space(self, places: Sequence[int]) -> Coordinates | Matrix:
+        return (self._roads or self._estimates).subset(places)

@@ -1,0 +1,107 @@
+"""A fleet on the manual clock, driven as its users would: events in, plans out.
+
+Unless a test says otherwise: a depot at 52, 5; vans of capacity 10 that work from 08:00 to
+16:00 and drive 1 km a minute; parcels of size 1.
+"""
+
+from datetime import UTC, datetime, timedelta
+from math import cos, radians
+
+from antfleet.formats.json.codec import from_json, to_json
+from antfleet.planning import order_status, replan
+from antfleet.v1.event_pb2 import Event, Window
+from antfleet.v1.state_pb2 import FleetState
+
+KM_PER_DEGREE = 111.195
+DAY = datetime(2027, 3, 2, tzinfo=UTC)
+
+
+def at(clock, day=0):
+    hours, minutes, seconds = (*map(float, clock.split(":")), 0)[:3]
+    return (DAY + timedelta(days=day, hours=hours, minutes=minutes, seconds=seconds)).isoformat()
+
+
+def clock(time):
+    return f"{datetime.fromisoformat(time) + timedelta(seconds=30):%H:%M}"
+
+
+def km(north, east=0.0):
+    return {"lat": 52 + north / KM_PER_DEGREE, "lon": 5 + east / KM_PER_DEGREE / cos(radians(52))}
+
+
+def van(name, **terms):
+    return {"id": name, "capacity": {"kg": 10}, "shift": {"start": "08:00", "end": "16:00"}} | terms
+
+
+def window(start, end, day=0):
+    return [{"start": at(start, day), "end": at(end, day)}]
+
+
+class ManualFleet:
+    def __init__(self, *vehicles, roads=None, **settings):
+        self.state, self.roads, self.outcome = FleetState(), roads, None
+        self.events = []
+        self.definition = {
+            "id": "test",
+            "depot": km(0),
+            "clock": "manual",
+            "interval": "60s",
+            "speed_kmh": 60,
+            "detour_factor": 1,
+            "search": {"iterations": 10},
+            "vehicles": list(vehicles or [van("V1")]),
+        } | settings
+        self.send(fleet=self.definition)
+
+    def send(self, **event):
+        self.events.append(from_json(Event, event))
+
+    def order(self, name, location, kg=1, **terms):
+        goods = {} if "pickup" in terms else {"delivery": {"kg": kg}}
+        self.send(order={"id": name, "location": location} | goods | terms)
+
+    def cancel(self, name):
+        self.send(cancellation={"order_id": name})
+
+    def set_status(self, vehicle, status):
+        self.send(status_change={"vehicle_id": vehicle, "status": status})
+
+    def position(self, vehicle, location, time):
+        self.send(position={"vehicle_id": vehicle, "location": location, "time": at(time)})
+
+    def report(self, vehicle, kind, order="", time=None):
+        report = {"vehicle_id": vehicle, "kind": kind, "order_id": order}
+        self.send(report=report | ({"time": at(time)} if time else {}))
+
+    def tick(self, time, day=0):
+        closed = from_json(Window, {"as_of": at(time, day)})
+        closed.events.extend(self.events)
+        self.events.clear()
+        self.outcome = replan(self.state, closed, self.outcome and self.outcome.trails, self.roads)
+        self.state = self.outcome.state
+        return self.plan
+
+    @property
+    def plan(self):
+        return to_json(self.state.plan)
+
+    def assignment(self, vehicle):
+        return next(each for each in self.plan["assignments"] if each["vehicle_id"] == vehicle)
+
+    def stops(self, vehicle="V1"):
+        return self.assignment(vehicle)["stops"]
+
+    def route(self, vehicle="V1"):
+        return [stop.get("order_id", "depot") for stop in self.stops(vehicle)]
+
+    def status(self, order):
+        answer = order_status(self.state, order)
+        return answer and to_json(answer)
+
+    @property
+    def reasons(self):
+        return {each["order_id"]: each["reason"] for each in self.plan["unassigned"]}
+
+    @property
+    def refusals(self):
+        return [rejection.code for rejection in self.outcome.rejections]

@@ -1,0 +1,65 @@
+"""Readiness, liveness and the drain, on a real process."""
+
+import asyncio
+import json
+import os
+import signal
+
+import httpx
+
+from antfleet.v1.fleet_pb2 import CLOCK_WALL
+from antfleet_services.local.ports import LOOPBACK, free_port
+from antfleet_services.local.service import Service
+from antfleet_services.runtime.kafka.event_records import event_records
+from antfleet_services.runtime.settings import Settings
+from testkit.cluster import metric
+from tests.support.system import antfleet, eventually
+from tests.support.workers import fleet_event, new_fleet_id, send
+
+
+def probe(service, path):
+    try:
+        return httpx.get(service.metrics_url.replace("/metrics", path), timeout=10).text
+    except httpx.TransportError:
+        return ""
+
+
+def test_liveness_fails_while_windows_cannot_be_closed_and_then_recovers(kafka, tmp_path):
+    settings = {"kafka": kafka.address, "stall_seconds": 2}
+    fleet_id = new_fleet_id(partition=1)
+    every_moment = fleet_event(clock=CLOCK_WALL, interval={"nanos": 200_000_000})
+    with Service("aggregator", settings, tmp_path / "log") as service:
+        asyncio.run(send(Settings(**settings), event_records(fleet_id, [every_moment], 8)))
+        eventually(lambda: metric(service.metrics_url, "antfleet_windows_total") > 2)
+
+        os.kill(kafka.pid, signal.SIGSTOP)
+        try:
+            eventually(lambda: "closing windows" in probe(service, "/healthz"))
+            eventually(lambda: probe(service, "/readyz") == "waiting for: kafka\n")
+        finally:
+            os.kill(kafka.pid, signal.SIGCONT)
+
+        eventually(lambda: probe(service, "/healthz") == probe(service, "/readyz") == "ok\n")
+        eventually(lambda: metric(service.metrics_url, "antfleet_consumer_lag_records") == 0)
+
+
+def test_a_service_waits_for_kafka_alive_but_not_ready_and_still_stops_cleanly(tmp_path):
+    service = Service("aggregator", {"kafka": f"{LOOPBACK}:{free_port()}"}, tmp_path / "log")
+    service.launch()
+    try:
+        eventually(lambda: "kafka" in probe(service, "/readyz"))
+        assert probe(service, "/healthz") == "ok\n"
+    finally:
+        service.stop()
+
+    lines = [json.loads(line) for line in service.log.read_text().splitlines()]
+    assert lines[-1].items() >= {"service": "aggregator", "message": "stopped"}.items()
+
+
+def test_the_read_api_is_not_opened_to_the_network_by_oversight(kafka):
+    ports = {"port": free_port(), "metrics_port": free_port()}
+
+    result = antfleet("run", "publisher", kafka=kafka.address, host="0.0.0.0", **ports)
+
+    assert result.returncode == 2
+    assert "without tokens" in result.stderr
