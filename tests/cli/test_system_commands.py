@@ -7,7 +7,7 @@ import pytest
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, CLOCK_WALL
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.cli.health_check import judge_plan
+from antfleet_services.cli.health_check import check_plan
 from antfleet_services.cli.main import COMMANDS
 from antfleet_services.cli.topic_reader import as_sentence
 from antfleet_services.local.ports import LOOPBACK, free_port
@@ -87,7 +87,7 @@ def test_status_fails_and_still_reports_the_rest_when_kafka_is_away(redis):
 def test_a_plan_is_stale_half_a_minute_after_the_next_was_due(clock, age_seconds, well):
     record = PlanRecord(state={"fleet": {"clock": clock}, "plan": {"version": 1}})
 
-    assert judge_plan(record, now=age_seconds).well == well
+    assert check_plan(record, now=age_seconds).is_healthy == well
 
 
 def test_tail_prints_what_comes_after_it_starts(system):

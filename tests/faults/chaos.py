@@ -72,7 +72,7 @@ class Chaos:
             await asyncio.sleep(0.5)
             for service in self._cluster.services:
                 if not service.running and not self._busy[service].locked():
-                    self.crashes.append(service.last_words())
+                    self.crashes.append(service.last_log_line())
                     service.launch()
 
     async def while_dead(self, service, measure):

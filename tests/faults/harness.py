@@ -65,7 +65,11 @@ async def _conduct(trial, cluster):
         traffic = Traffic(cluster, http, producer, trial.seed)
         chaos = Chaos(cluster, traffic)
         await traffic.create_fleets()
-        chores = [*_tails(cluster, witness), traffic.keep_ticking(), chaos.restart_what_crashes()]
+        chores = [
+            *_followers(cluster, witness),
+            traffic.keep_ticking(),
+            chaos.restart_what_crashes(),
+        ]
         background = [tasks.create_task(chore) for chore in chores]
 
         seconds = trial.faults * SECONDS_PER_FAULT
@@ -83,7 +87,7 @@ async def _conduct(trial, cluster):
         return verdict
 
 
-def _tails(cluster, witness):
+def _followers(cluster, witness):
     readers = [
         (topics.PLANS, PlanRecord, lambda each: witness[each.fleet_id].see_record(each)),
         (topics.ASSIGNMENTS, Assignment, lambda each: witness[each.fleet_id].see_assignment(each)),

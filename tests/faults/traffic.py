@@ -46,7 +46,7 @@ class Traffic:
         self.clocks = spread_fleets(cluster.settings.partitions)
         self.orders = defaultdict(set)
         self.ticks = defaultdict(set)
-        self._doors = [replica.url for replica in cluster.replicas["ingest"]]
+        self._ingest_urls = [replica.url for replica in cluster.replicas["ingest"]]
         self._http = http
         self._producer = producer
         self._random = random.Random(seed)
@@ -56,7 +56,7 @@ class Traffic:
 
     async def create_fleets(self):
         for fleet_id, clock in self.clocks.items():
-            url = f"{self._doors[0]}/v1/fleets/{fleet_id}"
+            url = f"{self._ingest_urls[0]}/v1/fleets/{fleet_id}"
             (await self._http.put(url, json=fleet_on(clock), timeout=60)).raise_for_status()
 
     async def stream(self, count, seconds):
@@ -105,12 +105,10 @@ class Traffic:
             await asyncio.sleep(1.5)
 
     async def _post(self, fleet_id, route, body):
-        """Tries the replicas in turn until one judges the body. Returns what it refused."""
-        for handler in itertools.islice(itertools.cycle(self._doors), next(self._turns) % 2, 300):
+        """Tries the replicas in turn until one answers 202 or 422. Returns what it refused."""
+        for url in itertools.islice(itertools.cycle(self._ingest_urls), next(self._turns) % 2, 300):
             with suppress(httpx.TransportError):
-                response = await self._http.post(
-                    f"{handler}/v1/fleets/{fleet_id}/{route}", json=body
-                )
+                response = await self._http.post(f"{url}/v1/fleets/{fleet_id}/{route}", json=body)
                 if response.status_code in (202, 422):
                     return response.json()["rejected"]
                 if response.status_code != 503 or "Retry-After" not in response.headers:

@@ -52,7 +52,7 @@ def test_each_trackers_speed_becomes_kilometers_an_hour():
         "2027-03-02 08:04:00",
     ],
 )
-def test_every_spelling_of_a_time_is_the_same_moment(timestamp):
+def test_every_way_to_write_a_time_is_the_same_moment(timestamp):
     query = {"deviceid": "a", "location": "52.1,5.1", "timestamp": timestamp}
     [position] = trackers.read_osmand_query(query)
     assert (position.time.ToJsonString(), position.location.lon) == (MOMENT, 5.1)

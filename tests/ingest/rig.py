@@ -37,8 +37,8 @@ class Rig:
     def post(self, route, body=None, **arguments):
         return self.request("POST", route, json=body, **arguments)
 
-    def create_fleet(self, **terms):
-        fleet = {"depot": DEPOT, "clock": "manual", "vehicles": [{"id": "van-1"}]} | terms
+    def create_fleet(self, **overrides):
+        fleet = {"depot": DEPOT, "clock": "manual", "vehicles": [{"id": "van-1"}]} | overrides
         assert self.request("PUT", json=fleet).status_code == 202
 
     def produce(self, topic, *values, key=None, compression=None):

@@ -47,7 +47,7 @@ def test_a_record_that_unpacks_past_the_limit_is_rejected(rig):
     assert [each.id for each in rig.await_events("order", 1)] == ["next"]
 
 
-def test_a_large_fetch_is_judged_in_slices_that_leave_nothing_out():
+def test_a_large_fetch_is_validated_in_slices_that_leave_nothing_out():
     records = [as_consumed(Record(ORDERS, 0, b"", b" " * 100_000), n) for n in range(7)]
 
     slices = [[record.offset for record in some] for some in inbound._slices(records)]

@@ -43,7 +43,7 @@ def test_every_kind_of_event_is_in_kafka_by_the_time_it_is_answered(rig):
 
 
 def test_bad_sizes_are_rejected_by_field_and_spare_the_good_order(rig):
-    """VROOM 197."""
+    """The case is from report 197 in VROOM's tracker."""
     orders = [order(str(size), delivery={"kg": size}) for size in (-3, float("nan"), "abc", 1)]
 
     response = rig.request("POST", "/orders", content=json.dumps(orders))
@@ -54,7 +54,7 @@ def test_bad_sizes_are_rejected_by_field_and_spare_the_good_order(rig):
 
 
 def test_a_misspelt_key_of_a_vehicle_is_an_error_and_never_a_default(rig):
-    """VROOM 896."""
+    """In report 896 in VROOM's tracker, a misspelt key left a vehicle with no shift."""
     vehicle = {"id": "van-1", "shifts": {"start": "08:00", "end": "16:00"}}
 
     response = rig.request("PUT", json={"depot": DEPOT, "vehicles": [vehicle]})

@@ -13,7 +13,7 @@ def order(order_id, north=0.01, kg=1):
 
 
 class Fleet:
-    def __init__(self, system, fleet_id, **terms):
+    def __init__(self, system, fleet_id, **overrides):
         self.id = fleet_id
         self._system = system
         self._ticks = 0
@@ -24,7 +24,7 @@ class Fleet:
             "clock": "manual",
             "search": {"iterations": 5},
         }
-        self.send("", usual | terms, method="PUT")
+        self.send("", usual | overrides, method="PUT")
 
     def send(self, route, body, method="POST"):
         url = f"{self._system.endpoints.ingest}/v1/fleets/{self.id}{route}"

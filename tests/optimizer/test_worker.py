@@ -156,7 +156,7 @@ def test_what_could_mend_a_fleet_is_still_parked_when_orders_are_not(monkeypatch
 
 @on_event_loop
 async def test_events_with_no_tick_in_sight_are_parked_until_one_comes(kafka, redis, monkeypatch):
-    monkeypatch.setattr(fleet_loop, "_PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(fleet_loop, "_PARK_AFTER_SECONDS", 0.05)
     fleet_id = new_fleet_id()
     async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans, bench.optimizer():
         await bench.send(fleet_id, fleet_event(), order_event("A"), as_of=None)

@@ -9,10 +9,10 @@ from tests.support.workers import new_fleet_id
 
 
 class FleetClient:
-    def __init__(self, system, **terms):
+    def __init__(self, system, **overrides):
         self.id = new_fleet_id()
         self._endpoints = system.endpoints
-        fleet = {"depot": {"lat": 52, "lon": 5}, "search": {"iterations": 20}} | terms
+        fleet = {"depot": {"lat": 52, "lon": 5}, "search": {"iterations": 20}} | overrides
         self.write("PUT", "", fleet)
 
     def write(self, method, route, body=None):

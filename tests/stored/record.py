@@ -61,9 +61,9 @@ def live_a_morning(cluster):
 async def read_kafka(settings):
     found = []
     for topic in TOPICS:
-        tail = TopicFollower(settings, topic, found.append)
-        following = asyncio.create_task(tail.run())
-        await tail.catch_up()
+        follower = TopicFollower(settings, topic, found.append)
+        following = asyncio.create_task(follower.run())
+        await follower.catch_up()
         following.cancel()
     return [
         {

@@ -60,13 +60,13 @@ async def working(runtime, topic, new_worker):
 
     async def keep_nudging():
         while True:
-            feed.check_for_gap(2**62)
+            consumer.check_for_gap(2**62)
             await asyncio.sleep(0.1)
 
-    feed = PartitionConsumer(runtime, TopicPartition(topic, 0), new_worker, from_the_start)
-    async with in_background(feed.run(), keep_nudging()):
-        await until(lambda: feed.caught_up)
-        yield feed
+    consumer = PartitionConsumer(runtime, TopicPartition(topic, 0), new_worker, from_the_start)
+    async with in_background(consumer.run(), keep_nudging()):
+        await until(lambda: consumer.caught_up)
+        yield consumer
 
 
 async def send(settings, records):
@@ -92,14 +92,14 @@ def as_consumed(record, offset=0):
     return ConsumerRecord(topic, partition, offset, 0, 0, key, value, None, 0, 0, headers)
 
 
-def fleet_event(**terms):
+def fleet_event(**overrides):
     defaults = {
         "depot": {"x": 0, "y": 0},
         "clock": CLOCK_MANUAL,
         "vehicles": [{"id": "van"}],
         "search": {"iterations": 5},
     }
-    return Event(fleet=defaults | terms)
+    return Event(fleet=defaults | overrides)
 
 
 def order_event(order_id, x=100, y=100):

@@ -18,6 +18,8 @@ _STAMP_BYTES = 11
 
 
 class OpenWindow:
+    """Collects a fleet's events. After it has given out a window, it starts on the next."""
+
     def __init__(self, fleet_id: str, schedule: WindowSchedule | None = None) -> None:
         self.fleet_id = fleet_id
         self.schedule = schedule or WindowSchedule()
@@ -28,13 +30,18 @@ class OpenWindow:
         self._held_since = math.inf
 
     def has_sent(self, offset: int) -> bool:
+        """Tells whether the record at this offset is already in a window that was given out."""
         return offset < self.schedule.next_offset
 
     def add(self, batch: EventBatch, offset: int, kinds: set[str], now: float) -> Iterator[Window]:
-        """Takes the record at `offset`, whose events are of these kinds."""
+        """Takes the record at `offset`, whose events are of these kinds, and yields what to send.
+
+        That is the earlier events as a part if the window would outgrow a record, and the closed
+        window if the batch ends with a tick.
+        """
         batch_bytes = batch.ByteSize() + _STAMP_BYTES * len(batch.events)
         if self._events and self._bytes + batch_bytes > MAX_VALUE_BYTES:
-            yield self._send_ahead()
+            yield self._flush()
         if self.first_offset is None:
             self.first_offset, self._held_since = offset, now
         events = list(batch.events)
@@ -57,9 +64,10 @@ class OpenWindow:
         return min(self._closes_at, self._held_since + HOLD_SECONDS)
 
     def on_deadline(self, now: float) -> Window:
+        """Returns the closed window if it is due, and otherwise its events so far as a part."""
         if now < self._closes_at:
-            return self._send_ahead()
-        # Missed intervals are skipped whole, so that fleets keep their places apart in time.
+            return self._flush()
+        # Missed intervals are skipped whole, so that fleets' windows stay staggered.
         missed = (now - self.schedule.due_seconds) // self.schedule.interval_seconds
         self.schedule.due_seconds += (missed + 1) * self.schedule.interval_seconds
         return self._close(now)
@@ -73,13 +81,13 @@ class OpenWindow:
         self.schedule.interval_seconds = interval_seconds(fleet)
 
     def _close(self, now: float) -> Window:
-        window = self._send_ahead()
+        window = self._flush()
         window.closed.FromNanoseconds(int(now * 1e9))
         on_tick = self.schedule.clock == CLOCK_MANUAL
         window.as_of.CopyFrom(window.events[-1].tick.time if on_tick else window.closed)
         return window
 
-    def _send_ahead(self) -> Window:
+    def _flush(self) -> Window:
         window = Window(fleet_id=self.fleet_id, events=without_old_positions(self._events))
         if self.first_offset is not None:
             window.first_offset, window.last_offset = self.first_offset, self._last_offset

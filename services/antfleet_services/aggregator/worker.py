@@ -20,7 +20,7 @@ from antfleet_services.runtime.consuming.worker import Worker
 from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.kafka.compacted import newest_by_key
-from antfleet_services.runtime.kafka.event_records import rejection_record, unreadable
+from antfleet_services.runtime.kafka.event_records import rejection_of_unreadable, rejection_record
 from antfleet_services.runtime.kafka.records import Record, decode, encode, send_all
 from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.process import Runtime
@@ -33,13 +33,15 @@ _CHECKPOINT_SECONDS = 5.0
 
 
 class Aggregator(Worker):
+    """Keeps an open window for each fleet of one partition, and checkpoints its progress."""
+
     def __init__(self, runtime: Runtime, partition: TopicPartition) -> None:
         self._runtime = runtime
         self._number = partition.partition
         self._windows: dict[str, OpenWindow] = {}
         self._position = 0
         self._saved = Checkpoint()
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._has_unsent_windows = False
         self._wake = asyncio.Event()
         self._wake_at = 0.0
@@ -77,8 +79,8 @@ class Aggregator(Worker):
 
     @asynccontextmanager
     async def _sending(self) -> AsyncIterator[None]:
-        """Held from making windows until Kafka has them, so no checkpoint runs ahead of one."""
-        async with self._turn:
+        """Locks from making windows until Kafka has them, so no checkpoint runs ahead of one."""
+        async with self._lock:
             if self._has_unsent_windows:
                 raise ConnectionAbortedError("an earlier window has not reached Kafka")
             self._has_unsent_windows = True
@@ -88,7 +90,7 @@ class Aggregator(Worker):
     def _take(self, record: ConsumerRecord, now: float) -> Iterator[Record]:
         batch = decode(EventBatch, record)
         if batch is None:
-            rejection = unreadable(record)
+            rejection = rejection_of_unreadable(record)
             self._runtime.metrics[metrics.REJECTIONS].labels(rejection.code).inc()
             yield rejection_record(rejection)
             return

@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 
 def read_settings() -> Settings:
-    """Raises LocalError, naming the variable but not its value."""
+    """Reads the environment. Raises LocalError, which names a bad variable but not its value."""
     try:
         return Settings()
     except ValidationError as error:
@@ -29,7 +29,11 @@ def read_settings() -> Settings:
 
 
 def find_system(folder: Path | None) -> tuple[Settings, Endpoints | None]:
-    """The `antfleet up` in `folder`; else what the settings name; else an `up` started here."""
+    """Returns the settings that reach a system, and its endpoints if it is an `antfleet up`.
+
+    It tries `folder`, then ANTFLEET_KAFKA, then an `up` in the default folder, and last the default
+    settings.
+    """
     settings = read_settings()
     if folder is None:
         if os.environ.get("ANTFLEET_KAFKA") or not (DEFAULT_FOLDER / FILENAME).exists():
@@ -44,7 +48,7 @@ def find_system(folder: Path | None) -> tuple[Settings, Endpoints | None]:
 
 
 def using_kafka(settings: Settings, work: Coroutine[Any, Any, Result]) -> Result:
-    """Runs `work`, turning a fault of Kafka's into one LocalError."""
+    """Runs `work` to its end, and turns a Kafka error or a SetupError into a LocalError."""
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     try:
         return asyncio.run(work)

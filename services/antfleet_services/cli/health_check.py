@@ -1,4 +1,4 @@
-"""Asks each part of a system how it is."""
+"""The checks behind `antfleet status`."""
 
 import asyncio
 import time
@@ -30,35 +30,43 @@ from antfleet_services.runtime.settings import SERVICES, Settings
 STALE_SECONDS = 30
 
 _ANSWER_SECONDS = 5
-_READING_SECONDS = 60
+_READ_PLANS_SECONDS = 60
 _FAULTS: tuple[type[Exception], ...] = (*KAFKA_FAULTS, RedisError, httpx.HTTPError)
 
 
 class CheckResult(NamedTuple):
+    """The health of one server, service or fleet."""
+
     name: str
-    well: bool
+    is_healthy: bool
     detail: str
 
 
 class HealthReport(NamedTuple):
+    """The results for the servers and services, and for each fleet's newest plan."""
+
     parts: list[CheckResult]
     plans: list[CheckResult]
 
 
 async def check(settings: Settings, endpoints: Endpoints | None) -> HealthReport:
-    """Without `endpoints`, services are known by their consumer groups, wherever they run."""
+    """Checks every part, and every fleet's plan if Kafka answers.
+
+    With `endpoints` it asks each service's probes. Without, it counts the members of each service's
+    consumer group.
+    """
     checks = {"kafka": _kafka(settings), "redis": _redis(settings)}
     for name in SERVICES:
         checks[name] = _probes(endpoints.metrics[name]) if endpoints else _group(settings, name)
     parts = await asyncio.gather(*(_result_of(name, check) for name, check in checks.items()))
-    if not parts[0].well:
+    if not parts[0].is_healthy:
         return HealthReport(parts, [])
-    async with asyncio.timeout(_READING_SECONDS):
-        plans = [judge_plan(record, time.time()) for record in await _newest_plans(settings)]
-    return HealthReport(parts, sorted(plans, key=lambda plan: (plan.well, plan.name)))
+    async with asyncio.timeout(_READ_PLANS_SECONDS):
+        plans = [check_plan(record, time.time()) for record in await _newest_plans(settings)]
+    return HealthReport(parts, sorted(plans, key=lambda plan: (plan.is_healthy, plan.name)))
 
 
-def judge_plan(record: PlanRecord, now: float) -> CheckResult:
+def check_plan(record: PlanRecord, now: float) -> CheckResult:
     if record.set_aside:
         return CheckResult(record.fleet_id, False, "set aside: the planner fails on it")
     fleet, plan = record.state.fleet, record.state.plan

@@ -11,7 +11,7 @@ from antfleet.model.times import duration
 from antfleet.v1 import fleet_pb2
 
 ORDER_FILE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".jsonl", ".ndjson", ".json"}
-OSRM_PATIENCE_SECONDS = 120.0
+OSRM_DEADLINE_SECONDS = 120.0
 
 
 def _finite(value: float | None) -> float | None:
@@ -79,7 +79,7 @@ def search_from(
     *,
     default_seconds: float,
 ) -> fleet_pb2.Search:
-    """The flags, over what a fleet file says."""
+    """Returns `base`, a fleet file's search settings, with the given flags in their place."""
     if time is not None and iterations is not None:
         raise ValueError("give either --time or --iterations, not both")
     search = fleet_pb2.Search()
@@ -105,6 +105,7 @@ def require_instance(file: Path) -> None:
 
 
 def refuse_flags(kind: str, **flags: object) -> None:
+    """Raises ValueError if any of these flags was given, as none applies to `kind`."""
     for name, value in flags.items():
         if value is not None and value is not False:
             raise ValueError(f"--{name.replace('_', '-')} does not apply to {kind}")

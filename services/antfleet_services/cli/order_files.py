@@ -38,7 +38,7 @@ def _read_options(
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Has Typer see the flags above in place of the command's parameter `read_options`."""
+    """Gives a command the flags above, and passes them to it as its `read_options`."""
     flags = inspect.signature(_read_options).parameters
     own = dict(inspect.signature(command).parameters)
     del own["read_options"]
@@ -55,7 +55,10 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_order_file(path: Path, fleet: Fleet, read_options: ReadOptions) -> OrderFile:
-    """Says how the file was understood and which rows were refused. Raises if all of them were."""
+    """Reads the file, and prints how it was understood and which rows were refused.
+
+    Raises ValueError if it gives no order.
+    """
     file = read_orders(path, fleet, read_options)
     for note in file.notes:
         say(note)

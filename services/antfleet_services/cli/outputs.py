@@ -13,7 +13,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_outputs(output: Path | None, plot: Path | None, *, of_instance: bool) -> None:
-    """Before the work, so that none is wasted."""
+    """Raises ValueError if a path has the wrong ending or no folder. Call it before the search."""
     if output and of_instance and output.suffix.lower() != ".sol":
         raise ValueError(f"{output}: the solution of an instance is written as .sol")
     if output and not of_instance:

@@ -31,11 +31,11 @@ _LIST_ROUTES = {
     "tick": "ticks",
 }
 _ITEMS_PER_REQUEST = 1_000
-_PATIENCE_SECONDS = 60
+_TIMEOUT_SECONDS = 60
 
 
 class StreamDispatcher:
-    """Drives one new fleet, on the manual clock. Raises LocalError if the services fail it."""
+    """Drives one new fleet, on the manual clock. Raises LocalError if a service fails."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class StreamDispatcher:
         self._version = 0
 
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
-        """The assignments that changed, as they were read off the topic."""
+        """Sends the events and a tick, and blocks until it can return the changed assignments."""
         try:
             return self._runner.run(self._close([*events, Event(tick=Tick(time=as_of))]))
         except (httpx.HTTPError, TimeoutError) as error:
@@ -63,7 +63,7 @@ class StreamDispatcher:
             await self._send(kind, list(run))
         self._version += 1
         vehicle_ids = await self._vehicles_changed()
-        async with asyncio.timeout(_PATIENCE_SECONDS):
+        async with asyncio.timeout(_TIMEOUT_SECONDS):
             return await self._read_assignments(vehicle_ids)
 
     async def _send(self, kind: str, events: Sequence[Event]) -> None:
@@ -87,7 +87,10 @@ class StreamDispatcher:
             raise LocalError(f"ingest refused {method} {url}: {response.text[:300]}")
 
     async def _vehicles_changed(self) -> list[str]:
-        """A tick that changes nothing publishes nothing, so the plan says what to wait for."""
+        """Waits for the tick's plan, and returns the vehicles whose assignments it changed.
+
+        The topic alone cannot tell, since a plan that changes nothing publishes nothing.
+        """
         url = f"{self.endpoints.publisher}/v1/fleets/{self._fleet_id}/plan"
         polls = 0
         while (plan := (await self._http.get(url)).json()).get("version") != self._version:
@@ -98,7 +101,7 @@ class StreamDispatcher:
         return [a["vehicle_id"] for a in plan["assignments"] if a["version"] == self._version]
 
     async def _check_planner(self) -> None:
-        """A search may take as long as the user likes, so no time-out can stand in for this."""
+        """Raises LocalError if the fleet is set aside. A time-out would cut off long searches."""
         exposed = (await self._http.get(self.endpoints.metrics["optimizer"])).text
         if f'{metrics.SET_ASIDE.name}{{fleet="{self._fleet_id}"}} 1' in exposed:
             raise LocalError("the planner failed on this fleet: see the optimizer's log")
@@ -115,14 +118,14 @@ class StreamDispatcher:
 
 @contextmanager
 def dispatcher_for(endpoints: Endpoints) -> Iterator[StreamDispatcher]:
-    """A dispatcher over a system that is already up."""
+    """Yields a dispatcher for a system that is already up."""
     clients = AsyncExitStack()
 
     async def connect(runner: asyncio.Runner) -> StreamDispatcher:
         settings = Settings.model_construct(kafka=endpoints.kafka)
         consumer = await clients.enter_async_context(open_consumer(settings))
         await assign_all(consumer, topics.ASSIGNMENTS)
-        http = httpx.AsyncClient(timeout=_PATIENCE_SECONDS, trust_env=False)
+        http = httpx.AsyncClient(timeout=_TIMEOUT_SECONDS, trust_env=False)
         await clients.enter_async_context(http)
         return StreamDispatcher(endpoints, runner, http, consumer)
 
@@ -135,7 +138,7 @@ def dispatcher_for(endpoints: Endpoints) -> Iterator[StreamDispatcher]:
 
 @contextmanager
 def stream_dispatcher(osrm_url: str | None = None) -> Iterator[StreamDispatcher]:
-    """A dispatcher over a system that lasts as long as the block."""
+    """Starts a temporary system, and yields a dispatcher for it."""
     interrupt_on_termination()
     settings = {"osrm_url": osrm_url} if osrm_url else {}
     with temporary_system(settings, say) as endpoints, dispatcher_for(endpoints) as dispatcher:

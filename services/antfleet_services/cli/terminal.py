@@ -10,7 +10,7 @@ import typer
 
 
 def say(message: str) -> None:
-    """Standard output is left to results. A closed terminal must not stop a running system."""
+    """Prints to standard error, leaving standard output to results. Ignores a closed terminal."""
     with suppress(OSError):
         print(message, file=sys.stderr, flush=True)
 

@@ -1,4 +1,4 @@
-"""Judges one item of input: it becomes an event, or InvalidError says why not."""
+"""Validates one item of input: it becomes an event, or InvalidError says why not."""
 
 from collections.abc import Callable, Sized
 from dataclasses import dataclass
@@ -26,13 +26,13 @@ class EventKind:
     check: Callable[[Any], None]
 
     def read(self, item: object) -> Any:
-        """A valid message, from parsed JSON or from a message."""
+        """Returns the valid message in parsed JSON or in a message. Raises InvalidError."""
         message = item if isinstance(item, Message) else from_json(self.message_type, item)
         self.check(message)
         return message
 
     def event(self, message: Any, fleet: Fleet) -> Event:
-        """Raises InvalidError if the message does not suit this fleet."""
+        """Wraps the message in an event. Raises InvalidError if it does not suit this fleet."""
         if self.message_type in (Position, Order):
             if message.fleet_id:
                 if message.fleet_id != fleet.id:
@@ -57,6 +57,7 @@ REPORT = EventKind("report", Report, validation.check_report)
 
 
 def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:
+    """Returns the event that creates or replaces a fleet. Raises InvalidError."""
     fleet = from_json(Fleet, item)
     if fleet.id not in ("", fleet_id):
         raise InvalidError("id", "must be left out, or be the id in the route")

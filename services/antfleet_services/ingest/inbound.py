@@ -38,6 +38,8 @@ class UnknownFleetError(InvalidError):
 
 
 class InboundWorker(Worker):
+    """Turns one partition of an inbound topic into events and rejections. It keeps no state."""
+
     def __init__(self, registry: FleetRegistry, producer: EventProducer) -> None:
         self._registry = registry
         self._producer = producer
@@ -58,7 +60,7 @@ class InboundWorker(Worker):
 
 
 def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerRecord]]:
-    """A fetch can unpack to any size, and its verdicts take many times that."""
+    """Cuts a fetch into slices of bounded size, since validating takes many times its memory."""
     start = size = 0
     for end, record in enumerate(records, start=1):
         size += len(record.value or b"")
@@ -68,7 +70,7 @@ def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerReco
 
 
 class ValidatedRecords:
-    """What becomes of some records."""
+    """The events, by fleet, and the rejections that some inbound records give."""
 
     def __init__(self, registry: FleetRegistry, records: Sequence[ConsumerRecord]) -> None:
         self.events: defaultdict[str, list[Event]] = defaultdict(list)
@@ -119,7 +121,7 @@ class ValidatedRecords:
         # Traccar's own key is the device's number in its database, which is no fleet's id.
         if key in self._registry.fleets and not key.isdigit():
             return key
-        fleets = self._registry.fleets_with(tracker)
+        fleets = self._registry.fleets_with_tracker(tracker)
         if len(fleets) != 1:
             raise UnknownFleetError(
                 "device.uniqueId",
@@ -152,7 +154,7 @@ def _items_of(topic: str, value: bytes) -> list[object]:
 
 
 def _text(item: object, field: str) -> str:
-    """An id of an item that may be of any shape, for its rejection."""
+    """Returns an id from an item of any shape, for its rejection. It is empty if there is none."""
     if isinstance(item, Order | Position):
         value = getattr(item, field, "")
     else:

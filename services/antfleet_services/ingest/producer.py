@@ -24,7 +24,7 @@ _RETRY_SECONDS = 0.5
 
 
 class EventProducer:
-    """Its calls wait for as long as Kafka is away, or raise one of KAFKA_FAULTS."""
+    """Writes ingest's output. A call blocks while Kafka is away, or raises one of KAFKA_FAULTS."""
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
@@ -56,13 +56,13 @@ class EventProducer:
             batches += event_records(fleet_id, events, partitions)
             entries += registry_records(fleet_id, events, partitions)
         await self._write(batches)
-        # In this order, no replica takes an order for a fleet that the planner will not know.
+        # The fleets topic comes second, so no replica accepts an order ahead of its fleet's event.
         await self._write(entries)
         for kind, count in kinds.items():
             self._runtime.metrics[metrics.EVENTS].labels(kind).inc(count)
 
     async def reject(self, rejections: Sequence[Rejection]) -> None:
-        """For input whose sender is not there to be answered."""
+        """Writes to the rejected topic, for input whose sender gets no HTTP answer."""
         now = _now()
         for rejection in rejections:
             rejection.time.CopyFrom(now)

@@ -22,22 +22,22 @@ from antfleet_services.runtime.observability.health import Health
 
 _KAFKA_SECONDS = 5.0
 _BODY_SECONDS = 60.0
-_BYTES_IN_HAND = 8 * MAX_BODY_BYTES
+_MAX_BUFFERED_BYTES = 8 * MAX_BODY_BYTES
 _RETRY_AFTER = {"Retry-After": "2"}
 
 
 class RequestHandler:
-    """Its methods raise ApiError for a request that is refused as a whole."""
+    """The steps that the routes share. Each raises ApiError to refuse a request as a whole."""
 
     def __init__(self, registry: FleetRegistry, producer: EventProducer, health: Health) -> None:
         self.registry = registry
         self.producer = producer
         self._health = health
-        self._bytes_in_hand = 0
+        self._buffered_bytes = 0
 
     @asynccontextmanager
     async def body(self, request: Request) -> AsyncIterator[bytes]:
-        """The body counts towards a bound on memory until the block ends."""
+        """Yields the request's body, which counts towards a memory limit until the block ends."""
         if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
             raise self._too_large()
         body = bytearray()
@@ -45,11 +45,11 @@ class RequestHandler:
             await self._receive(request, body)
             yield bytes(body)
         finally:
-            self._bytes_in_hand -= len(body)
+            self._buffered_bytes -= len(body)
 
     @contextmanager
     def refusing_unreadable(self) -> Iterator[None]:
-        """Refuses the request if the block cannot read it."""
+        """Turns an InvalidError in the block into a 400, or a LimitError into a 413."""
         try:
             yield
         except LimitError as error:
@@ -66,7 +66,10 @@ class RequestHandler:
         return parsed if isinstance(parsed, list) else [parsed]
 
     async def fleet(self, fleet_id: str, *, newest: bool = False) -> Fleet:
-        """With `newest`, it waits to hear of what other replicas have just written."""
+        """Returns the fleet, or raises a 404.
+
+        It first catches up with other replicas' writes if the fleet is unknown or `newest` is set.
+        """
         fleets = self.registry.fleets
         if newest or fleet_id not in fleets:
             async with self._kafka():
@@ -82,7 +85,10 @@ class RequestHandler:
         admit: Callable[[object], Event],
         status: int = 202,
     ) -> Response:
-        """Sends on the items that `admit` takes, and answers with `status` if there are any."""
+        """Sends the items that `admit` takes to Kafka, waits for it, and returns the answer.
+
+        The answer lists the other items as rejected. Its status is 422 if none was taken.
+        """
         with self.refusing_unreadable():
             check_list_length(items)
         events, rejected = [], []
@@ -99,6 +105,7 @@ class RequestHandler:
         return json_response(receipt, status if events else 422)
 
     def refuse(self, status: int, code: str, reason: str) -> ApiError:
+        """Counts a refusal, and returns the error for the caller to raise."""
         self.producer.count_refused(code)
         return ApiError(status, code, reason)
 
@@ -107,10 +114,10 @@ class RequestHandler:
             async with asyncio.timeout(_BODY_SECONDS):
                 async for chunk in request.stream():
                     body += chunk
-                    self._bytes_in_hand += len(chunk)
+                    self._buffered_bytes += len(chunk)
                     if len(body) > MAX_BODY_BYTES:
                         raise self._too_large()
-                    if self._bytes_in_hand > _BYTES_IN_HAND:
+                    if self._buffered_bytes > _MAX_BUFFERED_BYTES:
                         raise ApiError(503, "busy", "too much is being sent at once", _RETRY_AFTER)
         except (ClientDisconnect, TimeoutError):
             raise self.refuse(408, "malformed", "the body did not arrive in full") from None

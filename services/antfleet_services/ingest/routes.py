@@ -12,7 +12,7 @@ from antfleet_services.ingest import admission
 from antfleet_services.ingest.admission import EventKind
 from antfleet_services.ingest.registry import VehicleRegistry
 from antfleet_services.ingest.requests import RequestHandler
-from antfleet_services.runtime.http.app import answers, json_content, json_response
+from antfleet_services.runtime.http.app import json_content, json_response, openapi_responses
 
 _REFUSAL: Schema = {
     "type": "object",
@@ -54,11 +54,11 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
                 lambda item: admission.fleet_event(fleet_id, item, registry.fleets),
             )
 
-    @router.get("", responses=answers(Fleet))
+    @router.get("", responses=openapi_responses(Fleet))
     async def read_fleet_back(fleet_id: str) -> Response:
         """The fleet and its vehicles as they were last sent."""
         fleet = await handler.fleet(fleet_id, newest=True)
-        vehicles = registry.rosters[fleet_id].vehicles.values()
+        vehicles = registry.vehicle_registries[fleet_id].vehicles.values()
         return json_response(to_json(fleet) | {"vehicles": [to_json(each) for each in vehicles]})
 
     @router.post("/orders", **_writes(_one_or_many("Order")))
@@ -82,11 +82,11 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
     @router.post("/vehicles", **_writes(_one_or_many("Vehicle")))
     async def add_or_replace_vehicles(fleet_id: str, request: Request) -> Response:
         fleet = await handler.fleet(fleet_id, newest=True)
-        roster = VehicleRegistry(registry.rosters[fleet_id].vehicles.values())
+        known = VehicleRegistry(registry.vehicle_registries[fleet_id].vehicles.values())
 
         def admit(item: object) -> Event:
             vehicle = admission.VEHICLE.read(item)
-            roster.check_and_put(vehicle)
+            known.check_and_put(vehicle)
             return admission.VEHICLE.event(vehicle, fleet)
 
         async with handler.body(request) as body:
@@ -112,7 +112,7 @@ def _one_or_many(name: str) -> Schema:
 
 
 def _writes(body: Schema | None = None) -> dict[str, Any]:
-    """How a write route appears in OpenAPI."""
+    """Returns the decorator arguments that describe a write route in OpenAPI."""
     return {
         "status_code": 202,
         "openapi_extra": body and {"requestBody": json_content(body, "") | {"required": True}},

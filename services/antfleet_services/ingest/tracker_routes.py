@@ -67,7 +67,7 @@ def tracker_routes(handler: RequestHandler) -> APIRouter:
 
         def read(body: bytes) -> list[Position]:
             positions = trackers.read_owntracks(handler.parse(body.strip() or b"{}"), user, device)
-            names = handler.registry.rosters[fleet_id].owners
+            names = handler.registry.vehicle_registries[fleet_id].ids_by_name
             for position in positions:
                 short_name = position.vehicle_id.rpartition("/")[2]
                 if position.vehicle_id not in names and short_name in names:

@@ -12,6 +12,8 @@ FILENAME = "endpoints.json"
 
 @dataclass(frozen=True)
 class Endpoints:
+    """The addresses and process ids of a running `antfleet up`."""
+
     ingest: str
     publisher: str
     kafka: str
@@ -30,7 +32,7 @@ class Endpoints:
             raise LocalError(f"{path} is damaged: {error}") from None
 
     def write(self, folder: Path) -> None:
-        """A reader sees the old file or the new one, never a part."""
+        """Replaces the file atomically, so a reader never sees a part of it."""
         draft = folder / f".{FILENAME}"
         draft.write_text(json.dumps(asdict(self), indent=2) + "\n")
         draft.replace(folder / FILENAME)

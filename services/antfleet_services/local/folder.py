@@ -14,7 +14,10 @@ LAYOUT_VERSION = "1"
 
 @contextmanager
 def claim(folder: Path) -> Iterator[None]:
-    """Hold the folder for this process alone. The kernel lets go of it however we end."""
+    """Locks the folder until the block or the process ends.
+
+    Raises LocalError if another process holds it, or if its layout is of another version.
+    """
     if folder.exists() and not folder.is_dir():
         raise LocalError(f"{folder} is a file, not a folder")
     # Only its owner may read it: it holds customers' addresses.

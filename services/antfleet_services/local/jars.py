@@ -21,6 +21,8 @@ _MAVEN_COPY = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-depen
 
 
 class Jar(NamedTuple):
+    """A jar's Maven coordinates and its pinned checksum."""
+
     sha256: str
     group: str
     artifact: str
@@ -44,7 +46,7 @@ def pinned_jars() -> list[Jar]:
 
 
 def kafka_classpath() -> str:
-    """Blocks while it fetches whatever is missing or damaged. Raises LocalError."""
+    """Returns Kafka's classpath, after fetching any missing or damaged jar. Raises LocalError."""
     cache = os.environ.get("ANTFLEET_CACHE_DIR") or platformdirs.user_cache_dir("antfleet")
     folder = Path(cache).absolute() / "kafka"
     jars = pinned_jars()
@@ -54,7 +56,7 @@ def kafka_classpath() -> str:
 
 
 def fetch(jars: Sequence[Jar], folder: Path, download: Download) -> None:
-    """Only a jar with the pinned sum reaches `folder`, and it arrives whole."""
+    """Downloads the jars, and moves each into `folder` once its checksum is found right."""
     folder.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory(dir=folder) as scratch,
@@ -77,7 +79,7 @@ def fetch(jars: Sequence[Jar], folder: Path, download: Download) -> None:
 
 
 def download_with_maven(jars: Sequence[Jar], folder: Path) -> None:
-    """Preferred, since Maven honours a company's mirror and proxy."""
+    """Downloads with `mvn`, which is preferred as it honours a company's mirror and proxy."""
     dependencies = "".join(
         f"<dependency><groupId>{jar.group}</groupId><artifactId>{jar.artifact}</artifactId>"
         f"<version>{jar.version}</version><exclusions><exclusion><groupId>*</groupId>"

@@ -60,7 +60,7 @@ _API_VERSIONS_REQUEST = struct.pack(">ihhih", 10, 18, 0, 1, -1)
 
 
 class Kafka(Process):
-    """Keeps its data in `folder`.
+    """A single broker that keeps its data in `folder`.
 
     `listeners` adds ports by security protocol, as in {"SASL_SSL": 9094}, and `config` adds or
     overrides broker properties.

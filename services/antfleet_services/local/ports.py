@@ -13,7 +13,7 @@ _handed_out: set[int] = set()
 
 
 def free_port() -> int:
-    """A port that nothing listens on, and that this process has not been given before."""
+    """Returns a port that nothing listens on, and that this process has not been given before."""
     for port in random.SystemRandom().sample(_QUIET_PORTS, 200):
         if port not in _handed_out and _is_free(port):
             _handed_out.add(port)

@@ -25,7 +25,10 @@ _LIFELINE = ("/bin/sh", "-c", "read _; kill -s KILL 0")
 
 
 class Process(ABC):
-    """Can be started again after it has stopped or died. As a context manager, it is ready."""
+    """A server that can be started again after it has stopped or died.
+
+    As a context manager, it blocks on entry until the server is ready, and stops it on exit.
+    """
 
     def __init__(
         self,
@@ -80,17 +83,20 @@ class Process(ABC):
             )
 
     def wait_until_ready(self, report: Callable[[str], None] | None = None) -> None:
-        """`report` hears now and then why it is taking so long."""
+        """Blocks until the server answers. Raises LocalError if it stops or takes too long.
+
+        During a long wait, `report` is called now and then with the last line of the log.
+        """
         started = reported = time.monotonic()
         while not self.is_ready():
             if not self.running:
-                raise LocalError(f"{self.name} stopped while starting: {self.last_words()}")
+                raise LocalError(f"{self.name} stopped while starting: {self.last_log_line()}")
             now = time.monotonic()
             if now - started > _START_SECONDS:
-                raise LocalError(f"{self.name} is still not ready: {self.last_words()}")
+                raise LocalError(f"{self.name} is still not ready: {self.last_log_line()}")
             if report and now - reported > _REPORT_SECONDS:
                 reported = now
-                report(f"Waiting for {self.name}: {self.last_words()}")
+                report(f"Waiting for {self.name}: {self.last_log_line()}")
             time.sleep(0.1)
 
     def start(self) -> None:
@@ -129,8 +135,8 @@ class Process(ABC):
             self._lifeline.communicate()
             self._lifeline = None
 
-    def last_words(self) -> str:
-        """The last line of the log that is not part of a stack trace, and where the rest is."""
+    def last_log_line(self) -> str:
+        """Returns the log's last line that is not part of a stack trace, and the log's path."""
         lines = self.log.read_bytes()[-20_000:].decode(errors="replace").splitlines()
         said = [line for line in lines if line and not line[0].isspace()]
         return f"{_message(said[-1]) if said else 'nothing logged'} (log: {self.log})"
@@ -150,7 +156,7 @@ class Process(ABC):
 
 
 def _message(log_line: str) -> str:
-    """Our own services log JSON."""
+    """Returns the message of a service's JSON line, or else the start of the line."""
     try:
         return str(json.loads(log_line)["message"])
     except (ValueError, TypeError, KeyError):

@@ -11,7 +11,7 @@ from antfleet_services.local.process import Process
 
 
 class Redis(Process):
-    """Keeps its data in `folder`.
+    """A server that keeps its data in `folder`.
 
     `config` adds or overrides directives, and `program` runs another build of the server.
     """

@@ -15,6 +15,8 @@ RELAUNCH_GAP_SECONDS = 3.0
 
 @dataclass
 class Supervisor:
+    """Restarts any of its processes that has stopped, and rotates their logs."""
+
     processes: Sequence[Process]
     on_restart: Callable[[], object]
     report: Callable[[str], None]

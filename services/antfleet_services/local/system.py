@@ -23,9 +23,10 @@ from antfleet_services.runtime.settings import API_PORTS, METRICS_PORTS, SERVICE
 def running_system(
     folder: Path, settings: Mapping[str, str], *, free_ports: bool, report: Callable[[str], None]
 ) -> Iterator[Endpoints]:
-    """Blocks until everything is ready, or raises LocalError having stopped what it started.
+    """Starts the system, blocks until it is ready, and yields its endpoints.
 
-    `settings` go to every service. Where they name a Kafka or a Redis, ours is not started.
+    Raises LocalError, after stopping what it started, if a part does not come up. `settings` go to
+    every service. Where they name a Kafka or a Redis, the embedded one is not started.
     """
     logs = folder / "logs"
     settings = dict(settings)
@@ -76,7 +77,7 @@ def running_system(
 def temporary_system(
     settings: Mapping[str, str], report: Callable[[str], None]
 ) -> Iterator[Endpoints]:
-    """A system of its own, which never joins the user's Kafka and leaves nothing behind."""
+    """Runs a private system in a temporary folder, which is kept only after a LocalError."""
     folder = Path(tempfile.mkdtemp(prefix="antfleet-"))
     with ExitStack() as cleanup:
         cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
@@ -91,7 +92,7 @@ def temporary_system(
 
 @contextmanager
 def _together(processes: Sequence[Process], report: Callable[[str], None]) -> Iterator[None]:
-    """Start and stop side by side."""
+    """Starts the processes side by side, waits until all are ready, and stops them on exit."""
     try:
         if processes:
             report(f"Starting {', '.join(process.name for process in processes)}")

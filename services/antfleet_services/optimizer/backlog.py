@@ -1,4 +1,4 @@
-"""One fleet's windows that wait for a plan: each event once, and folded where time allows."""
+"""One fleet's windows that wait for a plan, with repeats dropped."""
 
 from collections import deque
 from typing import NamedTuple
@@ -9,10 +9,10 @@ from antfleet_services.runtime.windows import ends_with_tick, is_closed
 
 
 class PendingWindow(NamedTuple):
-    """The head of the backlog as a single window."""
+    """The windows that the next plan answers, merged into one, and the offsets after them."""
 
     window: Window
-    records: int
+    record_count: int
     closed_windows: int
     next_window_offset: int
     next_event_offset: int
@@ -26,6 +26,8 @@ class _Waiting(NamedTuple):
 
 
 class Backlog:
+    """A queue of windows that passes each event on once, however often it is sent."""
+
     def __init__(self, stored: PlanRecord) -> None:
         self.bytes = 0
         self._waiting: deque[_Waiting] = deque()
@@ -37,7 +39,7 @@ class Backlog:
         return len(self._waiting)
 
     def add(self, window: Window, offset: int) -> bool:
-        """Queues what is new in the window. False if nothing is."""
+        """Queues what is new in the window. Returns False if nothing is."""
         if offset < self._next_window_offset or not self._is_new(window):
             return False
         if window.events:
@@ -55,7 +57,11 @@ class Backlog:
         return any(is_closed(each.window) for each in self._waiting)
 
     def head(self) -> PendingWindow:
-        """Up to the first tick, or else the last closed window, or else everything."""
+        """Merges the windows for the next plan. They stay queued until `remove`.
+
+        It takes those up to the first tick, or else up to the last closed window, or else all the
+        parts that wait.
+        """
         taken = self._foldable()
         closed = [each.window for each in taken if is_closed(each.window)]
         window = Window(fleet_id=taken[0].window.fleet_id)
@@ -71,10 +77,11 @@ class Backlog:
         )
 
     def remove(self, work: PendingWindow) -> None:
-        for _ in range(work.records):
+        for _ in range(work.record_count):
             self.bytes -= self._waiting.popleft().bytes
 
     def first_offset(self, skipping: int = 0) -> int | None:
+        """Returns the offset of the oldest queued record after `skipping` of them, if any."""
         return self._waiting[skipping].offset if skipping < len(self._waiting) else None
 
     def _is_new(self, window: Window) -> bool:

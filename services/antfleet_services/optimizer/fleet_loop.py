@@ -21,7 +21,7 @@ from antfleet_services.runtime.process import Runtime
 log = logging.getLogger(__name__)
 
 # How long the parts of a window wait in memory for its closing, before they are parked.
-_PATIENCE_SECONDS = 30.0
+_PARK_AFTER_SECONDS = 30.0
 
 Store = Callable[["FleetLoop", PendingWindow, PlanRecord, Sequence[Rejection]], Awaitable[None]]
 
@@ -37,6 +37,8 @@ class OptimizerContext:
 
 
 class FleetLoop:
+    """Plans one fleet's windows in order, and stores each plan before it starts the next."""
+
     def __init__(
         self, fleet_id: str, stored: PlanRecord, context: OptimizerContext, store: Store
     ) -> None:
@@ -51,11 +53,12 @@ class FleetLoop:
         self._finishing = False
 
     def offer(self, window: Window, offset: int) -> bool:
+        """Queues a window. Returns False if it holds nothing new."""
         self._arrival.set()
         return self.backlog.add(window, offset)
 
     def finish(self) -> None:
-        """Has `run` return after the plan in hand."""
+        """Makes `run` return once the plan under way, if any, is stored."""
         self._finishing = True
         self._arrival.set()
 
@@ -75,7 +78,7 @@ class FleetLoop:
         while not (self.backlog or self._finishing):
             await self._next_arrival()
         with suppress(TimeoutError):
-            async with asyncio.timeout(_PATIENCE_SECONDS):
+            async with asyncio.timeout(_PARK_AFTER_SECONDS):
                 while not (self.backlog.has_closed_window() or self._finishing):
                     await self._next_arrival()
         return not self._finishing
@@ -115,7 +118,7 @@ class FleetLoop:
         storing_seconds = time.perf_counter() - started
         report_plan(context.runtime.metrics, work, planned, loading_seconds, storing_seconds)
 
-        # 4. Only a stored plan leaves pheromones.
+        # 4. Save the pheromones last, so that Redis is never ahead of Kafka.
         self._trails = outcome.trails
         await context.pheromones.save(self.fleet_id, record.state.plan.version, outcome.trails)
 

@@ -12,7 +12,10 @@ _ROOM_FOR_REPAIRS = 1_000
 
 
 def park(last: PlanRecord, window: Window, *, failed: bool) -> tuple[PlanRecord, list[Rejection]]:
-    """The last plan again, with the window's events beside it. `failed`: the planner raised."""
+    """Returns a record of the last plan with the window's events parked, and its rejections.
+
+    `failed` says that the planner raised on this window, which sets the fleet aside.
+    """
     events = without_old_positions([event for event in window.events if not event.HasField("tick")])
     kept, rejections = events[:MAX_PARKED_EVENTS], []
     for event in events[MAX_PARKED_EVENTS:]:

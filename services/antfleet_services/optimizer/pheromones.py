@@ -1,4 +1,4 @@
-"""Each fleet's pheromones in Redis. It is a cache: whatever goes wrong costs a warm start."""
+"""Each fleet's pheromones in Redis. It is a cache: without it, a search starts with none."""
 
 import logging
 import time
@@ -35,7 +35,10 @@ def key_of(fleet_id: str) -> str:
 
 
 class PheromoneCache:
-    """Never raises. After a failure it leaves Redis alone for a while, so that plans stay quick."""
+    """Loads and saves trails, and never raises.
+
+    After a failure it leaves Redis alone for a few seconds, so that plans stay quick.
+    """
 
     def __init__(self, client: Redis, metrics: Metrics) -> None:
         self._client = client
@@ -43,21 +46,23 @@ class PheromoneCache:
         self._load = client.register_script(_LOAD)
         self._save = client.register_script(_SAVE_IF_NEWER)
         self._resting_until = 0.0
-        # Loads are rare, and a rate would miss the first of a series that starts at 1.
+        # Each series starts at 0, since Prometheus's rate() would miss a first value of 1.
         for result in ("hit", "miss", "unreadable", "error"):
             metrics[PHEROMONE_LOADS].labels(result)
 
     async def load(self, fleet_id: str, plan_version: int) -> Trails | None:
+        """Returns the trails, or None if there are none, they are unusable or Redis is away."""
         result, trails = "error", None
         if self._is_worth_trying:
-            with self._forgiving():
+            with self._ignoring_errors():
                 result, trails = await self._look_up(key_of(fleet_id), plan_version)
         self._metrics[PHEROMONE_LOADS].labels(result).inc()
         return trails
 
     async def save(self, fleet_id: str, plan_version: int, trails: Trails) -> None:
+        """Stores the trails, unless Redis has those of this plan or a later one."""
         if self._is_worth_trying:
-            with self._forgiving():
+            with self._ignoring_errors():
                 arguments = (plan_version, trails.to_bytes(), _EXPIRY_SECONDS)
                 await self._save([key_of(fleet_id)], arguments)
 
@@ -79,7 +84,7 @@ class PheromoneCache:
         return time.monotonic() >= self._resting_until
 
     @contextmanager
-    def _forgiving(self) -> Iterator[None]:
+    def _ignoring_errors(self) -> Iterator[None]:
         try:
             yield
         except (RedisError, OSError) as error:

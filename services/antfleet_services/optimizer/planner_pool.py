@@ -20,12 +20,17 @@ _HEAVY_SECONDS = 1.0
 
 
 class Planned(NamedTuple):
+    """The planner's outcome, and how long it ran."""
+
     outcome: Outcome
     seconds: float
 
 
 class PlannerPool:
-    """One thread is kept from heavy fleets, so that light ones never queue behind them."""
+    """Runs the planner on threads.
+
+    Heavy fleets may use all threads but one, so that light fleets never queue behind them.
+    """
 
     def __init__(self, threads: int, roads: Roads | None, health: Health) -> None:
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="planner")
@@ -34,7 +39,7 @@ class PlannerPool:
         self._health = health
 
     async def plan(self, state: FleetState, window: Window, trails: Trails | None) -> Planned:
-        """Raises whatever the planner does."""
+        """Waits for a thread and runs the planner on it. Raises whatever the planner raises."""
         search = _search_in_force(state, window)
         orders = len(state.orders) + sum(event.HasField("order") for event in window.events)
         # There is no telling how long a budget in iterations takes.

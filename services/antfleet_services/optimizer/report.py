@@ -12,13 +12,13 @@ from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.optimizer.backlog import PendingWindow
 from antfleet_services.optimizer.planner_pool import Planned
 from antfleet_services.runtime.observability import metrics
-from antfleet_services.runtime.observability.fleet_gauges import Readings
+from antfleet_services.runtime.observability.fleet_gauges import GaugeValues
 from antfleet_services.runtime.observability.metrics import Metrics
 
 log = logging.getLogger(__name__)
 
 
-def readings_of(record: PlanRecord) -> Readings:
+def gauge_values_of(record: PlanRecord) -> GaugeValues:
     plan = record.state.plan
     if not plan.version:
         return {metrics.SET_ASIDE: record.set_aside}
@@ -44,7 +44,7 @@ def report_plan(
     loading_seconds: float,
     storing_seconds: float,
 ) -> None:
-    """Call it as soon as the plan is stored."""
+    """Records a plan's metrics and log line. Call it as soon as the plan is stored."""
     outcome, plan = planned.outcome, planned.outcome.state.plan
     total_seconds = time.time() - seconds_of(work.window.closed)
     stages = {
@@ -55,7 +55,7 @@ def report_plan(
         "storing": storing_seconds,
     }
     stages["waiting"] = total_seconds - sum(stages.values())
-    # The window was closed by another host's clock.
+    # A time can come out negative, since another host's clock closed the window.
     for stage, seconds in stages.items():
         live[metrics.STAGE].labels(stage).observe(max(0, seconds))
     live[metrics.REOPTIMIZATION].observe(max(0, total_seconds))

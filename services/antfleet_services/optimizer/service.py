@@ -26,7 +26,7 @@ def run(settings: Settings) -> None:
 
 async def _main(runtime: Runtime) -> None:
     settings = runtime.settings
-    # Before joining the group, so that no partition waits on it.
+    # Compile before joining the group, so that no partition waits for the compiler.
     if not await _compile(runtime):
         return
     url = settings.osrm_url
@@ -42,7 +42,7 @@ async def _main(runtime: Runtime) -> None:
 
 
 async def _compile(runtime: Runtime) -> bool:
-    """False if the service is stopped first."""
+    """Compiles or loads the search. Returns False if the service is stopped first."""
     log.info("loading the search, which is compiled the first time")
     runtime.health.set_ready("the compiled search", False)
     is_compiled = await runtime.unless_stopped(asyncio.to_thread(compile_search))

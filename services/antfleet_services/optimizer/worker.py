@@ -10,13 +10,13 @@ from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.optimizer.backlog import PendingWindow
 from antfleet_services.optimizer.fleet_loop import FleetLoop, OptimizerContext
-from antfleet_services.optimizer.report import count_rejections, readings_of
+from antfleet_services.optimizer.report import count_rejections, gauge_values_of
 from antfleet_services.runtime.consuming.fenced import take_over
 from antfleet_services.runtime.consuming.worker import Worker
 from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.chunks import in_chunks
 from antfleet_services.runtime.kafka.compacted import newest_by_key
-from antfleet_services.runtime.kafka.event_records import rejection_record, unreadable
+from antfleet_services.runtime.kafka.event_records import rejection_of_unreadable, rejection_record
 from antfleet_services.runtime.kafka.records import Record, decode, encode
 from antfleet_services.runtime.observability.metrics import WAITING_WINDOWS
 from antfleet_services.runtime.tasks import cancel_all
@@ -26,6 +26,8 @@ _MAX_WAITING_BYTES = 16 * 1024 * 1024
 
 
 class Optimizer(Worker):
+    """Hands one partition's windows to their fleets' loops, and stores the loops' plans."""
+
     def __init__(self, context: OptimizerContext, partition: TopicPartition) -> None:
         self._context = context
         self._runtime = context.runtime
@@ -40,11 +42,11 @@ class Optimizer(Worker):
         stored = await newest_by_key(self._runtime.settings, source, PlanRecord)
         resources.callback(self._withdraw_metrics)
         self._tasks = await resources.enter_async_context(asyncio.TaskGroup())
-        # The group cancels just once, which the Redis client can swallow.
+        # The task group cancels just once, which the Redis client can swallow.
         resources.push_async_callback(lambda: cancel_all(*self._running))
         for fleet_id, record in stored.items():
             self._start(fleet_id, record)
-            self._context.gauges.set(fleet_id, readings_of(record))
+            self._context.gauges.set(fleet_id, gauge_values_of(record))
         self._position = max((record.resume_offset for record in stored.values()), default=0)
         return self._position
 
@@ -52,7 +54,7 @@ class Optimizer(Worker):
         for record in records:
             window = decode(Window, record)
             if window is None:
-                await self._write([], [unreadable(record)])
+                await self._write([], [rejection_of_unreadable(record)])
                 continue
             fleet = self._fleets.get(window.fleet_id) or self._start(window.fleet_id, PlanRecord())
             if fleet.offer(window, record.offset):
@@ -81,15 +83,15 @@ class Optimizer(Worker):
         rejections: Sequence[Rejection],
     ) -> None:
         unplanned = (
-            each.backlog.first_offset(skipping=work.records if each is fleet else 0)
+            each.backlog.first_offset(skipping=work.record_count if each is fleet else 0)
             for each in self._fleets.values()
         )
         record.resume_offset = min((o for o in unplanned if o is not None), default=self._position)
         plan = encode(topics.PLANS, self._number, fleet.fleet_id, record)
         await self._write(list(in_chunks(plan)), rejections)
         fleet.backlog.remove(work)
-        self._runtime.metrics[WAITING_WINDOWS].dec(work.records)
-        self._context.gauges.set(fleet.fleet_id, readings_of(record))
+        self._runtime.metrics[WAITING_WINDOWS].dec(work.record_count)
+        self._context.gauges.set(fleet.fleet_id, gauge_values_of(record))
 
     async def _write(self, chunks: list[Record], rejections: Sequence[Rejection]) -> None:
         with self._runtime.health.working("storing a plan"):

@@ -7,7 +7,12 @@ from antfleet.planning import order_status
 from antfleet.v1.plan_pb2 import OrderStatus, Plan
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.publisher.store import PlanStore
-from antfleet_services.runtime.http.app import ApiError, answers, create_app, json_response
+from antfleet_services.runtime.http.app import (
+    ApiError,
+    create_app,
+    json_response,
+    openapi_responses,
+)
 from antfleet_services.runtime.http.auth import Tokens
 
 
@@ -22,7 +27,7 @@ def create_api(store: PlanStore, tokens: Tokens) -> FastAPI:
         raise ApiError(404, "no_plan", reason)
 
     # Not async: a large plan takes a while to become JSON, which is then off the event loop.
-    @app.get("/v1/fleets/{fleet_id}/plan", dependencies=may_read, responses=answers(Plan))
+    @app.get("/v1/fleets/{fleet_id}/plan", dependencies=may_read, responses=openapi_responses(Plan))
     def get_plan(fleet_id: str) -> Response:
         """The fleet's newest plan."""
         return json_response(to_json(state_of(fleet_id).plan))
@@ -30,7 +35,7 @@ def create_api(store: PlanStore, tokens: Tokens) -> FastAPI:
     @app.get(
         "/v1/fleets/{fleet_id}/orders/{order_id:path}",
         dependencies=may_read,
-        responses=answers(OrderStatus),
+        responses=openapi_responses(OrderStatus),
     )
     def get_order(fleet_id: str, order_id: str) -> Response:
         """Where an order stands in the newest plan."""

@@ -22,7 +22,7 @@ _HEARTBEAT_SECONDS = 5.0
 
 
 def add_live_page(app: FastAPI, store: PlanStore, tokens: Tokens, runtime: Runtime) -> None:
-    """The page itself holds no data, so only its feed asks for a token."""
+    """Adds the page's routes. Its files hold no data, so only /live/feed asks for a token."""
     files = {path.name: path for path in _PAGE.iterdir()}
     images = "'self' http: https:" if runtime.settings.map_tiles else "'self'"
     headers = {
@@ -57,7 +57,7 @@ def add_live_page(app: FastAPI, store: PlanStore, tokens: Tokens, runtime: Runti
 async def _events(
     store: PlanStore, grant: Grant, fleet_id: str, runtime: Runtime
 ) -> AsyncIterator[bytes]:
-    """Looks at the store in its own time, so a slow viewer skips plans and nothing queues."""
+    """Yields server-sent events. It polls the store, so a slow viewer skips plans."""
     shown_settings = runtime.settings.model_dump(include={"map_tiles", "map_attribution"})
     yield _event("settings", shown_settings)
     shown_fleets, shown, next_beat = None, None, 0.0

@@ -27,12 +27,12 @@ async def _main(runtime: Runtime) -> None:
     store = PlanStore(FleetGauges(runtime.metrics, settings.metrics_max_fleets))
     app = create_api(store, tokens)
     add_live_page(app, store, tokens, runtime)
-    tail = TopicFollower(settings, topics.PLANS, store.add)
+    follower = TopicFollower(settings, topics.PLANS, store.add)
 
-    async with in_background(tail.run()), asyncio.TaskGroup() as tasks:
+    async with in_background(follower.run()), asyncio.TaskGroup() as tasks:
         tasks.create_task(consume(runtime, [topics.PLANS], partial(Publisher, runtime)))
-        # Until then the API would give old plans, or deny that a fleet exists.
+        # Before catching up, the API would give old plans, or deny that a fleet exists.
         runtime.health.set_ready("the stored plans", False)
-        if await runtime.unless_stopped(tail.catch_up()):
+        if await runtime.unless_stopped(follower.catch_up()):
             runtime.health.set_ready("the stored plans", True)
             await serve_api(runtime, app)

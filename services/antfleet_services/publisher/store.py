@@ -10,18 +10,20 @@ from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.runtime.kafka.chunks import Chunks
 from antfleet_services.runtime.kafka.records import decode
-from antfleet_services.runtime.observability.fleet_gauges import FleetGauges, Readings
+from antfleet_services.runtime.observability.fleet_gauges import FleetGauges, GaugeValues
 from antfleet_services.runtime.observability.metrics import NEXT_PLAN_DUE
 
 
 class PlanStore:
+    """The newest record of each fleet that has a plan, from all partitions of the plans topic."""
+
     def __init__(self, gauges: FleetGauges) -> None:
         self._gauges = gauges
         self._records: dict[str, PlanRecord] = {}
         self._chunks: defaultdict[int, Chunks] = defaultdict(Chunks)
 
     def fleet_ids(self) -> list[str]:
-        """Those that have a plan, sorted."""
+        """Returns the ids of the fleets that have a plan, sorted."""
         return sorted(self._records)
 
     def get(self, fleet_id: str) -> PlanRecord | None:
@@ -34,10 +36,10 @@ class PlanStore:
         if record is None or not record.state.plan.version:
             return
         self._records[record.fleet_id] = record
-        self._gauges.set(record.fleet_id, _readings_of(record))
+        self._gauges.set(record.fleet_id, _gauge_values_of(record))
 
 
-def _readings_of(record: PlanRecord) -> Readings:
+def _gauge_values_of(record: PlanRecord) -> GaugeValues:
     fleet = record.state.fleet
     if fleet.clock == CLOCK_MANUAL:
         return {}

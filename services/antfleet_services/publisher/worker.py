@@ -20,11 +20,11 @@ from antfleet_services.runtime.process import Runtime
 
 log = logging.getLogger(__name__)
 
-_CURSOR_PREFIX = "publisher/"
+_KEY_PREFIX = "publisher/"
 
 
 class Publisher(Worker):
-    """Assignments and the note that they were sent are one transaction, so each goes out once."""
+    """Commits assignments and their checkpoint in one transaction, so each goes out once."""
 
     def __init__(self, runtime: Runtime, partition: TopicPartition) -> None:
         self._runtime = runtime
@@ -35,9 +35,13 @@ class Publisher(Worker):
     async def restore(self, resources: AsyncExitStack) -> int:
         self._writer = await resources.enter_async_context(take_over(self._runtime, self._number))
         source = TopicPartition(topics.CHECKPOINTS, self._number)
-        cursors = await newest_by_key(self._runtime.settings, source, PublishedPlan, _CURSOR_PREFIX)
-        self._versions = {fleet_id: cursor.version for fleet_id, cursor in cursors.items()}
-        return max((cursor.resume_offset for cursor in cursors.values()), default=0)
+        checkpoints = await newest_by_key(
+            self._runtime.settings, source, PublishedPlan, _KEY_PREFIX
+        )
+        self._versions = {
+            fleet_id: checkpoint.version for fleet_id, checkpoint in checkpoints.items()
+        }
+        return max((checkpoint.resume_offset for checkpoint in checkpoints.values()), default=0)
 
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
         plans: list[PlanRecord] = []
@@ -60,8 +64,8 @@ class Publisher(Worker):
                 key = f"{fleet_id}/{assignment.vehicle_id}"
                 yield encode(topics.ASSIGNMENTS, self._number, key, assignment)
         self._versions[fleet_id] = plan.version
-        cursor = PublishedPlan(version=plan.version, resume_offset=offset + 1)
-        yield encode(topics.CHECKPOINTS, self._number, _CURSOR_PREFIX + fleet_id, cursor)
+        checkpoint = PublishedPlan(version=plan.version, resume_offset=offset + 1)
+        yield encode(topics.CHECKPOINTS, self._number, _KEY_PREFIX + fleet_id, checkpoint)
 
     def _report(self, stored: PlanRecord) -> None:
         live, now, plan = self._runtime.metrics, time.time(), stored.state.plan

@@ -26,7 +26,7 @@ _RETRY_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Runtime:
-    """What a running service has at hand."""
+    """What every part of a running service is given. `stopping` is set by SIGTERM or SIGINT."""
 
     service: Service
     settings: Settings
@@ -79,20 +79,20 @@ async def _exit_status(runtime: Runtime, main: Main) -> int:
 
 
 async def _run(runtime: Runtime, main: Main) -> None:
-    patience = asyncio.timeout(None)
+    grace = asyncio.timeout(None)
 
     def stop() -> None:
         if not runtime.stopping.is_set():
             log.info("draining")
             runtime.health.set_ready("a restart", False)
             runtime.stopping.set()
-            patience.reschedule(loop.time() + _GRACE_SECONDS)
+            grace.reschedule(loop.time() + _GRACE_SECONDS)
 
     loop = asyncio.get_running_loop()
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop)
     try:
-        async with patience, in_background(_beat(runtime.health)):
+        async with grace, in_background(_watch_event_loop(runtime.health)):
             if await runtime.unless_stopped(_await_kafka(runtime)):
                 await main(runtime)
     except TimeoutError:
@@ -100,7 +100,7 @@ async def _run(runtime: Runtime, main: Main) -> None:
     log.info("stopped")
 
 
-async def _beat(health: Health) -> None:
+async def _watch_event_loop(health: Health) -> None:
     while True:
         with health.working("event loop", budget_seconds=1):
             await asyncio.sleep(1)

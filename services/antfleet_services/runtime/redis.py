@@ -21,7 +21,7 @@ def connect(settings: Settings) -> Redis:
         settings.redis.get_secret_value(),
         socket_timeout=_TIMEOUT_SECONDS,
         socket_connect_timeout=_TIMEOUT_SECONDS,
-        # Once, for a connection that a restart has left dead. Send only what bears repeating.
+        # One retry replaces a connection that a restart left dead, so calls must be idempotent.
         retry=Retry(NoBackoff(), 1),
         **options,
     )

@@ -15,6 +15,8 @@ METRICS_PORTS: dict[Service, int] = dict(zip(SERVICES, range(9101, 9105), strict
 
 
 class Settings(BaseSettings):
+    """The settings of all four services. docs/settings.md lists each of them."""
+
     model_config = SettingsConfigDict(
         env_prefix="ANTFLEET_",
         env_ignore_empty=True,
@@ -56,7 +58,7 @@ class Settings(BaseSettings):
     port: int | None = Field(default=None, ge=1, le=65535)
     """The API's port. Default: 8080 for ingest, 8081 for the publisher."""
     metrics_port: int | None = Field(default=None, ge=1, le=65535)
-    """The port of /metrics, /healthz and /readyz. Default: 9101 to 9104, in the order of flow."""
+    """The port of /metrics, /healthz and /readyz. Default: 9101 (ingest) to 9104 (publisher)."""
     tokens: SecretStr = SecretStr("")
     """Bearer tokens, as SECRET:read+write or SECRET:write:FLEET+FLEET, separated by commas."""
     allow_anonymous: bool = False
@@ -79,7 +81,7 @@ class Settings(BaseSettings):
     metrics_max_fleets: int = Field(default=500, ge=0)
     """How many fleets a replica labels by id. The rest share the label "(other)"."""
     stall_seconds: float = Field(default=120.0, gt=0)
-    """Liveness fails once a piece of work has taken this long, its search budget aside."""
+    """/healthz fails once a piece of work has taken this long, not counting its search budget."""
 
     @field_validator("kafka")
     @classmethod

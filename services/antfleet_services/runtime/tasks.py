@@ -1,4 +1,4 @@
-"""Tasks that run beside other work, and really end with it."""
+"""Background tasks that are certain to end with the block that started them."""
 
 import asyncio
 from collections.abc import AsyncIterator, Coroutine
@@ -20,6 +20,9 @@ async def in_background(*jobs: Coroutine[Any, Any, None]) -> AsyncIterator[None]
 
 
 async def cancel_all(*tasks: asyncio.Task[None]) -> None:
-    """The Kafka and Redis clients can swallow a cancellation, so it is repeated until it holds."""
+    """Cancels the tasks, and returns once all have ended.
+
+    It cancels repeatedly, because the Kafka and Redis clients can swallow a cancellation.
+    """
     while running := [task for task in tasks if task.cancel()]:
         await asyncio.wait(running, timeout=_CANCEL_AGAIN_SECONDS)

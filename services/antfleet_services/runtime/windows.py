@@ -10,7 +10,7 @@ KEPT_POSITIONS = 3
 
 
 def is_closed(window: Window) -> bool:
-    """A window that is large, or long open, is sent ahead in parts that have no closing time."""
+    """Tells a closed window from a part, which is sent ahead of a large or long-open one."""
     return window.HasField("as_of")
 
 
@@ -19,7 +19,7 @@ def ends_with_tick(events: Sequence[Event]) -> bool:
 
 
 def without_old_positions(events: Sequence[Event]) -> list[Event]:
-    """The same events in the same order, but for all except each vehicle's newest positions."""
+    """Returns the events in their order, keeping only each vehicle's newest positions."""
     fixes: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
     for index, event in enumerate(events):
         if event.HasField("position"):

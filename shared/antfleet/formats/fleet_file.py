@@ -17,7 +17,10 @@ _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 
 
 def read_fleet(path: Path) -> Fleet:
-    """A fleet with no id is named after its file. Raises ValueError, naming the line or field."""
+    """Returns the file's fleet, which is named after the file if it has no id.
+
+    Raises ValueError, naming the line or field.
+    """
     try:
         text = decode_text(path.read_bytes())
         if text.is_guess:

@@ -18,7 +18,7 @@ _CONFLUENT_HEADER_BYTES = 5  # a zero byte and a schema id
 
 
 def read_record(message_type: type[M], value: bytes) -> list[object]:
-    """The record's items: parsed JSON values, or one message. Raises InvalidError."""
+    """Returns the record's items: parsed JSON values, or one message. Raises InvalidError."""
     if not value:
         raise InvalidError("", "the record is empty")
     if value[0] == 0:
@@ -52,7 +52,10 @@ def _read_protobuf(message_type: type[M], value: bytes) -> M:
 
 
 def _skip_message_indexes(value: bytes) -> bytes:
-    """They are a count and that many numbers, all zigzag varints: a count of n is the byte 2n."""
+    """Returns what follows the message indexes of a Confluent frame.
+
+    They are a count and that many numbers, all zigzag varints: a count of n is the byte 2n.
+    """
     if value and value[0] % 2 == 0:
         last_bytes = (end for end, byte in enumerate(value, start=1) if byte < 0x80)
         if end := next(islice(last_bytes, value[0] // 2, None), None):

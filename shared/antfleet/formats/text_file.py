@@ -13,13 +13,18 @@ _MARKS = {
 
 
 class Text(NamedTuple):
+    """A file's decoded text."""
+
     content: str
     # The file is not Unicode and names no code page, so letters beyond ASCII may be wrong.
     is_guess: bool = False
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> Text:
-    """Line ends become "\\n". Raises ValueError if the data is not text in `encoding`."""
+    """Decodes a file, and normalises its line ends. Raises ValueError if it is not text.
+
+    A byte-order mark outranks `encoding`. With neither, the encoding is detected.
+    """
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     try:
@@ -39,7 +44,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> Text:
 
 
 def _guess(data: bytes) -> str:
-    """UTF-8 with a few stray bytes, or else the commonest code page."""
+    """Decodes as UTF-8 if only a few bytes are stray, and otherwise as Windows-1252."""
     as_utf8 = data.decode(errors="replace")
     damaged, beyond_ascii = as_utf8.count("\ufffd"), sum(not c.isascii() for c in as_utf8)
     return as_utf8 if 2 * damaged <= beyond_ascii else data.decode("cp1252", errors="replace")

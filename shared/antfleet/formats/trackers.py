@@ -31,7 +31,7 @@ def is_traccar(parsed: object) -> bool:
 
 
 def traccar_fleet(parsed: object) -> str | None:
-    """The `fleet_id` attribute that an operator can give a device in Traccar."""
+    """Returns the `fleet_id` attribute that an operator can give a device in Traccar."""
     return _get(parsed, "device.attributes.fleet_id", _read_name)
 
 
@@ -44,7 +44,7 @@ def read_traccar(parsed: object) -> list[Position]:
 
 
 def read_osmand_query(query: Mapping[str, str]) -> list[Position]:
-    """Speed is not read: it is in knots or in m/s, depending on the app."""
+    """Reads a query or a form. Speed is skipped: it is in knots or m/s, depending on the app."""
     given = {key: value for key, value in query.items() if value}
     vehicle = _get(given, "deviceid", _read_name) or _require(given, "id", _read_name)
     if "location" in given:
@@ -69,7 +69,7 @@ def read_osmand_json(parsed: object) -> list[Position]:
 
 
 def read_owntracks(parsed: object, user: str, device: str) -> list[Position]:
-    """The tracker is named "user/device", from the message's topic or else from the arguments."""
+    """Reads a message, naming its vehicle "user/device" from its topic or else the arguments."""
     if _get(parsed, "_type", read_text) != "location":
         return []
     if topic := _get(parsed, "topic", _read_name):
@@ -82,7 +82,7 @@ def read_owntracks(parsed: object, user: str, device: str) -> list[Position]:
 def _read_fix(
     vehicle: str, fix: object, kmh_per_unit: float, lat: str, lon: str, time: str, speed: str = ""
 ) -> list[Position]:
-    """The last four arguments are paths in `fix`."""
+    """Returns one position, or none if it is useless. `lat` to `speed` are paths in `fix`."""
     north, east = _get(fix, lat, read_number), _get(fix, lon, read_number)
     seconds = _get(fix, time, _read_moment)
     if north is None or east is None or north == east == 0:
@@ -133,7 +133,7 @@ def _is_false(value: object) -> bool:
 
 
 def _read_moment(value: object) -> float:
-    """Epoch seconds, from epoch seconds or milliseconds, or ISO 8601. No zone means UTC."""
+    """Returns epoch seconds from epoch seconds, milliseconds or ISO 8601. No zone means UTC."""
     with suppress(InvalidError):
         number = read_number(value)
         return number / 1000 if number >= _EPOCH_MILLISECONDS_FROM else number

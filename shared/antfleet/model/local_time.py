@@ -10,7 +10,7 @@ _TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,20})?))?", 
 
 
 def parse_local_time(text: str) -> float:
-    """Seconds after midnight on the wall clock; "24:00" is the day's end."""
+    """Returns seconds after midnight on the wall clock, up to "24:00". Raises ValueError."""
     if match := _TIME_OF_DAY.fullmatch(text):
         hours, minutes, seconds = map(float, match.groups("0"))
         if (total := 3600 * hours + 60 * minutes + seconds) <= DAY_SECONDS:
@@ -23,5 +23,5 @@ def format_local_time(seconds: float) -> str:
 
 
 def instant(day: date, wall_seconds: float, zone: ZoneInfo) -> float:
-    """Unix seconds. Adding to an aware time follows the wall clock, summer time included."""
+    """Returns the Unix seconds at which the wall clock shows this time, summer time included."""
     return (datetime.combine(day, time(), zone) + timedelta(seconds=wall_seconds)).timestamp()

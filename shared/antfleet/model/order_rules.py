@@ -10,7 +10,7 @@ _GRACE_SECONDS = 0.001
 
 
 def time_windows(order: Order) -> list[tuple[float, float]]:
-    """In Unix seconds; an open side is infinite."""
+    """Returns each time window's start and end in Unix seconds. An open side is infinite."""
     return [
         (
             seconds_of(window.start) if window.HasField("start") else -inf,
@@ -25,7 +25,10 @@ def deadline(order: Order) -> float:
 
 
 def service_start(order: Order, arrival: float) -> float:
-    """On arrival, or when the next window opens. Past the last window, on arrival."""
+    """Returns when service starts: on arrival, or when the next time window opens.
+
+    A vehicle that arrives after the last time window starts at once.
+    """
     open_windows = (start for start, end in time_windows(order) if arrival <= end + _GRACE_SECONDS)
     return max(arrival, min(open_windows, default=arrival))
 
@@ -39,5 +42,5 @@ def ready_time(order: Order) -> float:
 
 
 def is_delivery(order: Order) -> bool:
-    """An order that states no goods at all counts as a delivery."""
+    """Tells whether the order needs goods from the depot, as one with no amounts at all does."""
     return bool(order.delivery) or not order.pickup

@@ -3,7 +3,7 @@
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
-# A crawling vehicle can be due after the last day that a date can name, in any time zone.
+# Late in the year 9999, where dates end. A very slow vehicle's times are cut to this when written.
 LAST_NAMEABLE_SECONDS = 253_402_128_000
 
 
@@ -12,7 +12,7 @@ def seconds_of(time: Timestamp | Duration) -> float:
 
 
 def set_seconds(time: Timestamp | Duration, seconds: float) -> None:
-    """To the microsecond, which is as fine as Unix seconds in a float get."""
+    """Sets the time to the microsecond, which is as fine as Unix seconds in a float get."""
     time.seconds, micros = divmod(round(seconds * 1e6), 1_000_000)
     time.nanos = 1000 * micros
 

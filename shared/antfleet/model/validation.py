@@ -182,7 +182,7 @@ def _check_local_time(field: str, text: str) -> None:
 
 
 def check_location_kind(location: Location, depot: Location) -> None:
-    """A fleet's places are all on the globe or all on a plane."""
+    """Requires the depot's kind of place: a fleet's are all on the globe or all on a plane."""
     if location.HasField("lat") != depot.HasField("lat"):
         kind = "lat and lon" if depot.HasField("lat") else "x and y"
         raise InvalidError("location", f"must have {kind}, as the fleet's depot has")

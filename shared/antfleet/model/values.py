@@ -31,7 +31,7 @@ class InvalidError(ValueError):
         return f"{self.field}: {self.reason}" if self.field else self.reason
 
     def within(self, parent: str) -> "InvalidError":
-        """The same error, seen from the message that holds this one at `parent`."""
+        """Returns the same error with `parent` put in front of its field's path."""
         dot = "." if self.field and not self.field.startswith("[") else ""
         return InvalidError(f"{parent}{dot}{self.field}", self.reason)
 
@@ -41,7 +41,7 @@ class LimitError(InvalidError):
 
 
 def check_name(field: str, name: str) -> None:
-    """An id, a skill or a dimension: any short line of text."""
+    """Requires a short line of text, as an id, a skill or a dimension must be."""
     if not name or name.isspace():
         raise InvalidError(field, "is required")
     if len(name) > limits.MAX_ID_LENGTH:

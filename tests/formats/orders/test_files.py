@@ -272,7 +272,7 @@ def test_of_two_sheets_with_orders_one_must_be_chosen(read):
     assert orders_of(read(book, sheet="Sheet2"))[0].id == "B"
 
 
-def test_json_lines_are_judged_line_by_line(read):
+def test_json_lines_are_validated_line_by_line(read):
     good = {"id": "A", "location": {"lat": 52, "lon": 5}, "created": "2027-03-15T09:00:00Z"}
 
     file = read("\n".join([json.dumps(good), "", '{"id": ', '{"id": "C"}']))

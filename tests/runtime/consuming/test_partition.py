@@ -36,7 +36,7 @@ class Recorder(Worker):
 
 
 def record_of(value):
-    return Record(*PARTITION, b"feed", value)
+    return Record(*PARTITION, b"a-fleet", value)
 
 
 async def runtime_and_end(kafka):
@@ -49,17 +49,17 @@ async def runtime_and_end(kafka):
 async def test_a_lost_fetch_is_read_again_and_a_repeated_one_is_skipped(kafka):
     runtime, start = await runtime_and_end(kafka)
     worker = Recorder(start)
-    feed = PartitionConsumer(runtime, PARTITION, lambda _: worker, committed=None)
-    running = asyncio.create_task(feed.run())
-    await until(lambda: feed.caught_up)
+    consumer = PartitionConsumer(runtime, PARTITION, lambda _: worker, committed=None)
+    running = asyncio.create_task(consumer.run())
+    await until(lambda: consumer.caught_up)
     records = [record_of(value) for value in (b"a", b"b", b"c")]
     await send(runtime.settings, records)
 
     for index in (0, 0, 2, 2):
         offset = start + index
-        await feed.deliver(Fetch([as_consumed(records[index], offset)], offset, offset + 1))
+        await consumer.deliver(Fetch([as_consumed(records[index], offset)], offset, offset + 1))
     await until(lambda: b"c" in worker.values)
-    await feed.close(running)
+    await consumer.close(running)
 
     assert worker.values == [b"a", b"b", b"c"]
 
@@ -93,13 +93,13 @@ async def test_an_inbound_topic_that_has_begun_anew_is_read_from_its_start(kafka
     runtime, start = await runtime_and_end(kafka)
     await send(runtime.settings, [record_of(b"new")])
     worker = Recorder(start + 1)
-    feed = PartitionConsumer(runtime, PARTITION, lambda _: worker, committed=None)
+    consumer = PartitionConsumer(runtime, PARTITION, lambda _: worker, committed=None)
 
-    async with in_background(feed.run()):
-        await until(lambda: feed.caught_up)
+    async with in_background(consumer.run()):
+        await until(lambda: consumer.caught_up)
         last_of_the_old = as_consumed(record_of(b"old"), start + 500)
-        await feed.deliver(Fetch([last_of_the_old], start + 1, start + 501))
-        await until(lambda: feed.check_for_gap(start + 1) or b"new" in worker.values)
+        await consumer.deliver(Fetch([last_of_the_old], start + 1, start + 501))
+        await until(lambda: consumer.check_for_gap(start + 1) or b"new" in worker.values)
 
     assert (worker.values[0], worker.values[-1]) == (b"old", b"new")
 

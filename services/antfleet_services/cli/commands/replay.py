@@ -138,4 +138,4 @@ def _dispatcher(
 
         return stream_dispatcher(osrm)
     progress.load_search(search_settings(fleet.search, 0).preset)
-    return nullcontext(InProcess(roads=Osrm(osrm, options.OSRM_PATIENCE_SECONDS) if osrm else None))
+    return nullcontext(InProcess(roads=Osrm(osrm, options.OSRM_DEADLINE_SECONDS) if osrm else None))

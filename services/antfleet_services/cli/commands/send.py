@@ -80,7 +80,7 @@ def _send_batch(api: httpx.Client, fleet_id: str, batch: list[FiledOrder]) -> in
 
 
 def _call(api: httpx.Client, method: str, path: str, body: object = None) -> Any:
-    """The answer's JSON. Waits out a short absence of Kafka, and raises ValueError otherwise."""
+    """Returns the answer's JSON. It retries a 503 for a while, and raises ValueError on failure."""
     address = api.base_url.netloc.decode()
     try:
         for attempts_left in reversed(range(_ATTEMPTS)):

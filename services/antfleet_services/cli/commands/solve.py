@@ -70,7 +70,7 @@ def solve(
         fleet.search.CopyFrom(search)
         orders = read_order_file(file, fleet, read_options)
         day = filed_day(fleet, orders)
-        roads = Osrm(osrm, options.OSRM_PATIENCE_SECONDS) if osrm else None
+        roads = Osrm(osrm, options.OSRM_DEADLINE_SECONDS) if osrm else None
         progress.load_search(settings.preset)
         plan, schedule = _with_progress(lambda: plan_ahead(day, roads), settings.budget)
         schedule = replace(schedule, name=file.stem, refused=orders.refused)
@@ -96,7 +96,7 @@ def solve(
 
 
 def _with_progress(work: Callable[[], Result], budget: colony.Budget) -> Result:
-    """The bar follows the clock; under a budget of iterations it only shows the time pass."""
+    """Runs `work` under a progress bar, which has no end if the budget is in iterations."""
     started, done = perf_counter(), Event()
     with progress.progress_bar("Searching", is_measured=budget.iterations is None) as show:
 

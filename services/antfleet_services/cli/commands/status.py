@@ -20,10 +20,14 @@ def status(folder: SystemFolder = None) -> None:
     width = max(len(result.name) for result in parts + plans)
     for title, results in (("Parts", parts), ("Fleets", plans)):
         typer.secho(title if results else f"{title}: none known", bold=True)
-        for name, well, detail in results[:_FLEETS_SHOWN]:
-            verdict = typer.style("ok  " if well else "FAIL", fg="green" if well else "red")
+        for name, is_healthy, detail in results[:_FLEETS_SHOWN]:
+            verdict = typer.style(
+                "ok  " if is_healthy else "FAIL", fg="green" if is_healthy else "red"
+            )
             typer.echo(f"  {verdict}  {name:{width}}  {detail}")
         if rest := results[_FLEETS_SHOWN:]:
-            typer.echo(f"  and {len(rest)} more, of which {sum(not f.well for f in rest)} fail")
-    if not all(result.well for result in parts + plans):
+            typer.echo(
+                f"  and {len(rest)} more, of which {sum(not f.is_healthy for f in rest)} fail"
+            )
+    if not all(result.is_healthy for result in parts + plans):
         raise typer.Exit(1)

@@ -1,7 +1,7 @@
 """The one place that knows Faust. It runs the consumer group and streams what is fetched.
 
-Faust's own acknowledgements can commit past a record that was skipped, and it pays a high price
-per record. So they are off, and each fetch travels through its stream as a single event.
+Faust's own acknowledgements can commit past a record that was skipped, so they are off.
+Its cost is per event, so each fetch travels through its stream as a single event.
 """
 
 import asyncio
@@ -22,22 +22,24 @@ from antfleet_services.runtime.consuming.partition import Fetch
 from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, close, consumer_options
 from antfleet_services.runtime.settings import Settings
 
-# A killed replica's partitions lie idle for this long. It is the least that Kafka allows.
+# A killed replica's partitions lie idle for this long. Kafka's default allows no less.
 _SESSION_TIMEOUT_MS = 6_000
 _CALL_SECONDS = 3.0
 
-# Faust narrates its subclasses' every step, under the name of the module that they are in.
+# Faust logs every step of its subclasses, under the name of the module that they are in.
 logging.getLogger(__name__).setLevel(logging.WARNING)
 
 
 class Listener(Protocol):
+    """What a GroupMember tells of each rebalance and each fetch."""
+
     async def on_assigned(self, partitions: Sequence[TopicPartition]) -> None: ...
     async def on_revoked(self) -> None: ...
     async def on_fetch(self, partition: TopicPartition, fetch: Fetch) -> None: ...
 
 
 class GroupMember:
-    """A member of a consumer group. Its calls raise KAFKA_FAULTS."""
+    """A member of a consumer group. Its calls raise one of KAFKA_FAULTS while Kafka is away."""
 
     def __init__(
         self, settings: Settings, group: str, topics: Sequence[str], listener: Listener
@@ -77,13 +79,14 @@ class GroupMember:
             raise RuntimeError("Faust has crashed") from self._app.crash_reason
 
     async def leave(self) -> None:
-        """Tells the group, so that it need not wait for the session to time out."""
+        """Leaves the group, so that it need not wait for this member's session to time out."""
         # Faust's own stop takes seconds, and would only wait for acknowledgements.
         self._app._stopped.set()
         with suppress(ConsumerNotStarted):
             await self._app.thread.call(close)
 
     async def committed(self, partition: TopicPartition) -> int:
+        """Returns the group's committed offset, or 0 if it has none."""
         return await self._app.thread.call(lambda consumer: consumer.committed(partition)) or 0
 
     async def commit(self, offsets: Mapping[TopicPartition, int]) -> None:
@@ -96,7 +99,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         self._fetched_to: dict[TopicPartition, int] = {}
 
     async def on_start(self) -> None:
-        """Faust would crash if Kafka were away at this moment."""
+        """Retries until Kafka answers. Faust's own version would crash."""
         while True:
             try:
                 return await super().on_start()
@@ -110,7 +113,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         )
 
     def _create_worker_consumer(self, transport: object) -> AIOKafkaConsumer:
-        """Faust's settings reach neither the isolation level nor the fetch wait."""
+        """Builds the consumer, as Faust's settings reach neither isolation level nor fetch wait."""
         return AIOKafkaConsumer(
             **consumer_options(cast(_App, self.app).settings),
             group_id=self.app.conf.id,
@@ -123,14 +126,14 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         fetched = await super()._fetch_records(consumer, *args, **kwargs)
         bundles = {}
         for partition, records in fetched.items():
-            # Faust only seeks to what the group has committed, which a new feed has read anyway.
+            # Faust seeks only to the group's offset, which a new PartitionConsumer has read past.
             start = min(self._fetched_to.get(partition, 0), records[0].offset)
             end = self._fetched_to[partition] = await consumer.position(partition)
             bundles[partition] = [replace(records[-1], value=Fetch(records, start, end))]
         return bundles
 
     def verify_event_path(self, now: float, tp: object) -> None:
-        """Faust would take the want of acknowledgements for a hang."""
+        """Does nothing. Faust's own check would take the lack of acknowledgements for a hang."""
 
 
 class _Consumer(driver.Consumer):
@@ -158,4 +161,4 @@ class _App(faust.App):
         return _Transport(self.conf.broker_consumer, self)
 
     def _create_directories(self) -> None:
-        """There are no tables to keep, and the file system may be read-only."""
+        """Does nothing: there are no tables to keep, and the file system may be read-only."""

@@ -12,20 +12,24 @@ from antfleet_services.runtime.process import Runtime
 
 
 class FencedWriter:
-    """Writes that come while a transaction is under way share the next one."""
+    """Writes in transactions. Writes that come while one is under way share the next."""
 
     def __init__(self, producer: AIOKafkaProducer) -> None:
         self._producer = producer
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._queued: list[Record] = []
         self._begun = 0
         self._committed = 0
 
     async def write(self, records: Iterable[Record]) -> None:
-        """All or nothing. Raises one of KAFKA_FAULTS, and keeps raising, once shut out."""
+        """Returns once all of the records are committed, in one transaction.
+
+        Raises one of KAFKA_FAULTS if that fails or the writer is fenced. Every later call then
+        raises too.
+        """
         self._queued.extend(records)
         mine = self._begun + 1
-        async with self._turn:
+        async with self._lock:
             if self._committed >= mine:
                 return
             if self._committed != self._begun:
@@ -39,9 +43,9 @@ class FencedWriter:
 
 @asynccontextmanager
 async def take_over(runtime: Runtime, partition: int) -> AsyncIterator[FencedWriter]:
-    """Shuts out the partition's earlier owners, and undoes what they had not committed.
+    """Fences the partition's earlier owners, and aborts what they had not committed.
 
-    Read the state after this: only then is it final.
+    Read the partition's stored state after this: only then can no earlier owner change it.
     """
     transactional_id = f"antfleet-{runtime.service}-{partition}"
     async with open_producer(runtime.settings, transactional_id) as producer:

@@ -39,12 +39,14 @@ async def consume(
 
 
 def _freeze_loaded_objects() -> None:
-    """What is loaded by now stays for good, and a full collection of it would stall a plan."""
+    """Hides what is loaded by now from the garbage collector, whose scan would stall a plan."""
     gc.freeze()
     gc.set_threshold(20_000)
 
 
 class _AssignedPartitions:
+    """Starts and stops a PartitionConsumer for each partition that the group assigns."""
+
     def __init__(
         self,
         runtime: Runtime,
@@ -87,7 +89,7 @@ class _AssignedPartitions:
             self._runtime.metrics[CONSUMER_LAG].clear()
 
     async def abandon(self) -> None:
-        """Ends the feeds with no drain and no commit."""
+        """Cancels the partitions' consumers, with no drain and no commit."""
         await cancel_all(*self._running.values())
 
     async def on_fetch(self, partition: TopicPartition, fetch: Fetch) -> None:
@@ -112,7 +114,7 @@ class _AssignedPartitions:
             ends = await self._end_offsets(observer)
             # The publisher can still answer reads while Kafka is away.
             health.set_ready("kafka", bool(ends) or self._runtime.service == "publisher")
-            # Only the first assignment counts, or each rebalance would take every API away.
+            # It stays ready from then on, or each rebalance would make every replica unready.
             if self._is_member and all(consumer.caught_up for consumer in self._consumers.values()):
                 health.set_ready("partitions", True)
             self._report_lag(ends)
@@ -120,7 +122,7 @@ class _AssignedPartitions:
             await asyncio.sleep(_POLL_SECONDS / 5 if health.unmet() else _POLL_SECONDS)
 
     async def _end_offsets(self, observer: AIOKafkaConsumer) -> dict[TopicPartition, int]:
-        """Empty while Kafka is away."""
+        """Returns each partition's end offset, or nothing while Kafka is away."""
         try:
             async with asyncio.timeout(3 * _POLL_SECONDS):
                 return dict(await observer.end_offsets([self._any_partition, *self._consumers]))
@@ -139,7 +141,7 @@ class _AssignedPartitions:
                 self._runtime.metrics[CONSUMER_LAG].labels(*partition).set(lag)
 
     async def _commit(self) -> None:
-        """One that fails only means that more is read twice."""
+        """Commits the group's offsets. A failure is ignored, as it only has records read twice."""
         positions = self._positions()
         if positions and positions != self._committed:
             with suppress(*KAFKA_FAULTS):

@@ -1,4 +1,4 @@
-"""Feeds one partition to its worker: the backlog straight from Kafka, then what Faust brings."""
+"""Passes one partition's records to its worker: the backlog from Kafka, then Faust's fetches."""
 
 import asyncio
 import logging
@@ -21,7 +21,7 @@ _RETRY_SECONDS = 0.5
 
 
 class Fetch(NamedTuple):
-    """One partition's share of a fetch."""
+    """The records that one fetch brought from one partition."""
 
     records: Sequence[ConsumerRecord]
     # The span of offsets that it covers. Transactions leave some of them without a record.
@@ -30,7 +30,10 @@ class Fetch(NamedTuple):
 
 
 class PartitionConsumer:
-    """Keeps its own position, so a fetch that Faust repeats or drops does no harm."""
+    """Runs one partition's worker.
+
+    It keeps its own position, so a fetch that Faust repeats or drops does no harm.
+    """
 
     def __init__(
         self,
@@ -45,25 +48,34 @@ class PartitionConsumer:
         self._partition = partition
         self._new_worker = new_worker
         self._committed = committed
-        self._mailbox: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
+        self._fetches: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
         self._closing = False
         self._position_at_last_check: int | None = None
 
     async def deliver(self, fetch: Fetch) -> None:
-        """Waits while the worker is busy. Before it is live, the backlog covers the fetch."""
+        """Queues a fetch for the worker, and blocks while the queue is full.
+
+        A fetch that comes before the worker has caught up is dropped: its records are read from
+        Kafka with the backlog.
+        """
         if self.caught_up and not self._closing:
-            await self._mailbox.put(fetch)
+            await self._fetches.put(fetch)
 
     def check_for_gap(self, end: int) -> None:
-        """Has an idle worker read for itself unless it has been brought just as far as `end`."""
+        """Guards against a dropped fetch that no later one reveals. Call it now and then.
+
+        If the position has not moved since the last call and differs from `end`, the partition's
+        end offset, the consumer reads from Kafka directly.
+        """
         has_stood_still, self._position_at_last_check = (
             self.position == self._position_at_last_check,
             self.position,
         )
-        if has_stood_still and self.caught_up and self._mailbox.empty():
-            self._mailbox.put_nowait(Fetch((), end, end))
+        if has_stood_still and self.caught_up and self._fetches.empty():
+            self._fetches.put_nowait(Fetch((), end, end))
 
     async def run(self) -> None:
+        """Runs until `close`. After a Kafka error it starts a new worker, which restores itself."""
         while not self._closing:
             try:
                 await self._serve(self._new_worker(self._partition))
@@ -73,11 +85,11 @@ class PartitionConsumer:
                 await asyncio.sleep(_RETRY_SECONDS)
 
     async def close(self, running: asyncio.Task[None]) -> None:
-        """Lets the worker drain, for a while, and ends the task that runs this feed."""
+        """Gives the worker a few seconds to drain, then cancels `running`, the task of `run`."""
         self._closing = True
         if self.caught_up:
-            self._empty_mailbox()
-            self._mailbox.put_nowait(None)
+            self._drop_fetches()
+            self._fetches.put_nowait(None)
             await asyncio.wait([running], timeout=_DRAIN_SECONDS)
         await cancel_all(running)
 
@@ -89,7 +101,7 @@ class PartitionConsumer:
             resources.callback(self._go_offline)
             await self._read_directly(worker)
             async with in_background(worker.run()):
-                while fetch := await self._mailbox.get():
+                while fetch := await self._fetches.get():
                     await self._take(worker, fetch)
                 await worker.drain()
 
@@ -114,7 +126,7 @@ class PartitionConsumer:
             await self._read_to_end(consumer, worker)
 
     async def _rewind_if_recreated(self, consumer: AIOKafkaConsumer) -> None:
-        """An inbound topic that was made anew counts from 0, and no record may be skipped."""
+        """Goes back to offset 0 if an inbound topic was recreated, so that nothing is skipped."""
         if self._partition.topic in INBOUND:
             end = (await consumer.end_offsets([self._partition]))[self._partition]
             if end < (self.position or 0):
@@ -134,8 +146,8 @@ class PartitionConsumer:
 
     def _go_offline(self) -> None:
         self.caught_up = False
-        self._empty_mailbox()
+        self._drop_fetches()
 
-    def _empty_mailbox(self) -> None:
-        while not self._mailbox.empty():
-            self._mailbox.get_nowait()
+    def _drop_fetches(self) -> None:
+        while not self._fetches.empty():
+            self._fetches.get_nowait()

@@ -9,9 +9,9 @@ from aiokafka import ConsumerRecord
 
 
 class Worker(ABC):
-    """Lives from a partition's assignment to its loss, or to the first fault of Kafka's.
+    """Lives from a partition's assignment until its loss, or until the first Kafka error.
 
-    After such a fault a new worker takes its place. Any other exception ends the process.
+    After a Kafka error a new worker takes its place. Any other exception ends the process.
     """
 
     async def restore(self, resources: AsyncExitStack) -> int | None:
@@ -27,7 +27,7 @@ class Worker(ABC):
         """Takes the next committed records: in order, without gaps, each once per worker."""
 
     async def wait_for_room(self) -> None:
-        """Holds back further records, for a worker that queues them."""
+        """Blocks until the worker can take more records. Override it in one that queues them."""
         return
 
     async def run(self) -> None:

@@ -24,7 +24,7 @@ _ERROR_SCHEMA: Schema = {
 
 
 class ApiError(Exception):
-    """Raised in a route, it answers {"code": ..., "reason": ...} with its status."""
+    """Raise it in a route to answer with its status and {"code": ..., "reason": ...}."""
 
     def __init__(
         self, status: int, code: str, reason: str, headers: Mapping[str, str] | None = None
@@ -41,17 +41,17 @@ def json_response(
 
 
 def json_content(schema: Schema, description: str) -> dict[str, Any]:
-    """An OpenAPI request body or response."""
+    """Describes a JSON request body or response for OpenAPI."""
     return {"description": description, "content": {"application/json": {"schema": schema}}}
 
 
-def answers(message_type: type[Message]) -> dict[int | str, dict[str, Any]]:
-    """For `responses=` of a route that answers with this message."""
+def openapi_responses(message_type: type[Message]) -> dict[int | str, dict[str, Any]]:
+    """Returns the `responses=` argument of a route that answers with this message."""
     return {200: json_content(reference(message_type.DESCRIPTOR.name), "Found.")}
 
 
 def create_app(title: str, description: str, messages: Iterable[type[Message]] = ()) -> FastAPI:
-    """An app whose OpenAPI document holds the schemas of `messages`."""
+    """Returns an app whose OpenAPI document holds the schemas of `messages`."""
     app = FastAPIOffline(
         title=title,
         description=description,

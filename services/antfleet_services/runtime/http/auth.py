@@ -20,7 +20,7 @@ _CHALLENGE = {"WWW-Authenticate": 'Bearer realm="antfleet"'}
 
 @dataclass(frozen=True)
 class Grant:
-    """What a token allows. No fleets means every fleet."""
+    """What a token allows. If `fleets` is empty, it covers every fleet."""
 
     access: frozenset[str]
     fleets: frozenset[str] = frozenset()
@@ -59,7 +59,10 @@ class Tokens:
             )
 
     def require(self, access: Access) -> Callable[[Request], Awaitable[Grant]]:
-        """A FastAPI dependency. It also checks the route's `fleet_id`, where there is one."""
+        """Returns a FastAPI dependency that answers 401 or 403 unless the token has this access.
+
+        Where the route has a `fleet_id`, the token must also cover that fleet.
+        """
 
         async def authorize(request: Request) -> Grant:
             grant = self._identify(request, access)
@@ -103,7 +106,7 @@ def _parse_entry(entry: str) -> tuple[str, Grant]:
 
 
 def _presented_secret(request: Request) -> str:
-    """A bearer token; or, for trackers and browsers, `?token=` or the password of Basic."""
+    """Returns the bearer token, or else `?token=`, or else the password of HTTP Basic."""
     scheme, _, credentials = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         return credentials.strip()

@@ -14,7 +14,7 @@ from antfleet_services.runtime.settings import API_PORTS, Settings, SetupError
 
 
 def api_tokens(settings: Settings) -> Tokens:
-    """Raises SetupError if they are malformed, or if the API would be open by oversight."""
+    """Returns the API's tokens. Raises SetupError if they are malformed, or needed and absent."""
     try:
         tokens = Tokens(settings.tokens.get_secret_value())
         tokens.check_exposure(settings.host, settings.allow_anonymous)
@@ -24,7 +24,7 @@ def api_tokens(settings: Settings) -> Tokens:
 
 
 async def serve_api(runtime: Runtime, app: FastAPI) -> None:
-    """Returns once the service is stopping and the requests in hand are answered."""
+    """Serves until the service is stopping and the requests under way are answered."""
     settings = runtime.settings
     config = uvicorn.Config(
         app,
@@ -45,5 +45,5 @@ async def serve_api(runtime: Runtime, app: FastAPI) -> None:
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """Signals are the process's to handle."""
+        """Installs no handlers, since `runtime.process` handles the signals."""
         yield

@@ -11,7 +11,10 @@ _CHUNK_HEADER = "antfleet-chunk"
 
 
 def in_chunks(record: Record) -> Iterator[Record]:
-    """Cuts a record to Kafka's size. Send the chunks in one transaction, so that they adjoin."""
+    """Cuts a record into chunks that Kafka takes.
+
+    Send them in one transaction, so that their offsets are consecutive.
+    """
     starts = range(0, len(record.value) or 1, MAX_VALUE_BYTES)
     for number, start in enumerate(starts, start=1):
         yield record._replace(
@@ -29,7 +32,7 @@ class Chunks:
         self._run: list[ConsumerRecord] = []
 
     def add(self, record: ConsumerRecord) -> ConsumerRecord | None:
-        """The whole record, at its last chunk's offset, if this chunk completes one.
+        """Returns the whole record, at its last chunk's offset, if this chunk completes one.
 
         Compaction can leave stray chunks of a value that has been replaced. Those are dropped.
         """

@@ -1,4 +1,4 @@
-"""Kafka clients, all with the same security and the same care for what is committed."""
+"""Kafka clients, which share their security settings and read only committed records."""
 
 import asyncio
 import ssl
@@ -12,7 +12,7 @@ from aiokafka.errors import KafkaError
 
 from antfleet_services.runtime.settings import Settings, SetupError
 
-# What a client raises when Kafka is away, or has given its role to another.
+# What a client raises when Kafka is away, or when it has been fenced or has lost its partition.
 KAFKA_FAULTS: tuple[type[Exception], ...] = (KafkaError, ConnectionError, TimeoutError)
 
 LARGEST_RECORD_BYTES = 16 * 1024 * 1024
@@ -21,7 +21,7 @@ _CLOSE_SECONDS = 1.0
 
 
 def connection_options(settings: Settings) -> dict[str, Any]:
-    """Keyword arguments that any aiokafka client takes."""
+    """Returns the keyword arguments that any aiokafka client takes."""
     options: dict[str, Any] = {
         "bootstrap_servers": [server.strip() for server in settings.kafka.split(",")],
         "client_id": "antfleet",
@@ -46,7 +46,7 @@ def consumer_options(settings: Settings) -> dict[str, Any]:
         "enable_auto_commit": False,
         # A partition that misses one fetch waits this long for the next.
         "fetch_max_wait_ms": 250,
-        # A broker that is starting denies its topics. A group that believes it is given no
+        # A starting broker can answer that its topics do not exist. The group then has no
         # partitions until it asks again, which by default is five minutes later.
         "metadata_max_age_ms": 3_000,
     }
@@ -54,7 +54,7 @@ def consumer_options(settings: Settings) -> dict[str, Any]:
 
 @asynccontextmanager
 async def open_consumer(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
-    """A consumer outside any group, which sees committed records only."""
+    """Opens a consumer outside any group, which sees committed records only."""
     consumer = AIOKafkaConsumer(**consumer_options(settings))
     try:
         await consumer.start()
@@ -67,9 +67,9 @@ async def open_consumer(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
 async def open_producer(
     settings: Settings, transactional_id: str | None = None
 ) -> AsyncIterator[AIOKafkaProducer]:
-    """An idempotent producer. It retries for as long as Kafka is away, so bound your waits.
+    """Opens an idempotent producer. It retries while Kafka is away, so bound your waits.
 
-    Opening one with a transactional id shuts out every earlier holder of that id.
+    Opening one with a transactional id fences every earlier holder of that id.
     """
     producer = AIOKafkaProducer(
         **connection_options(settings),
@@ -88,7 +88,7 @@ async def open_producer(
 
 
 async def close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
-    """Never raises. Stopping takes as long as Kafka is away, so a slow one finishes by itself."""
+    """Stops a client, and never raises. After a second it leaves that to a background task."""
     await asyncio.wait([asyncio.create_task(_stop(client))], timeout=_CLOSE_SECONDS)
 
 

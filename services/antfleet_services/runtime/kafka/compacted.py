@@ -11,7 +11,10 @@ from antfleet_services.runtime.settings import Settings
 async def newest_by_key(
     settings: Settings, partition: TopicPartition, message_type: type[M], prefix: str = ""
 ) -> dict[str, M]:
-    """The last message under each key that starts with `prefix`, by the rest of its key."""
+    """Reads the partition to its end, and returns the last message under each key.
+
+    Only keys that start with `prefix` count, and they are returned without it.
+    """
     chunks, wanted, newest = Chunks(), prefix.encode(), {}
     async with open_consumer(settings) as consumer:
         consumer.assign([partition])

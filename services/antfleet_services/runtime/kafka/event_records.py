@@ -28,8 +28,8 @@ def rejection_record(rejection: Rejection) -> Record:
     return encode(topics.REJECTED, None, rejection.fleet_id, rejection)
 
 
-def unreadable(record: ConsumerRecord) -> Rejection:
-    """For a record on an inner topic that none of our services can have written."""
+def rejection_of_unreadable(record: ConsumerRecord) -> Rejection:
+    """Returns the rejection of a record on an inner topic that no service can have written."""
     rejection = Rejection(
         code="malformed",
         reason=f"{record.topic} is for antfleet's own records: send to {topics.ORDERS}",

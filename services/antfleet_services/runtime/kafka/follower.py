@@ -24,7 +24,7 @@ class TopicFollower:
         self._positions: dict[TopicPartition, int] = {}
 
     async def run(self) -> None:
-        """Follows the topic until cancelled, through any fault of Kafka's."""
+        """Follows the topic until cancelled, and reconnects after any Kafka error."""
         while True:
             try:
                 async with open_consumer(self._settings) as consumer:

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 M = TypeVar("M", bound=Message)
 
-# With room to spare under Kafka's default limit of 1 MB.
+# This leaves room to spare under Kafka's default limit of 1 MB.
 MAX_VALUE_BYTES = 900_000
 
 _FORMAT_HEADER = "antfleet-format"
@@ -36,9 +36,9 @@ def encode(topic: str, partition: int | None, key: str, message: Message) -> Rec
 
 
 def decode(message_type: type[M], record: ConsumerRecord) -> M | None:
-    """The message in a record of ours. None, and a line in the log, if it is damaged.
+    """Returns the record's message. If it is damaged or not ours, logs that and returns None.
 
-    Raises SetupError on a later release's format: to skip that would lose it.
+    Raises SetupError if a later release wrote it, since skipping it would lose it.
     """
     written = dict(record.headers).get(_FORMAT_HEADER)
     if written not in (None, _FORMAT):
@@ -62,5 +62,5 @@ async def send_all(producer: AIOKafkaProducer, records: Iterable[Record]) -> Non
         await producer.send(topic, value, key, partition, headers=list(headers))
         for topic, partition, key, value, headers in records
     ]
-    # Records of one batch share their fate, so a caller that gives up must not cancel them.
+    # Other callers' records can be in the same batch, so one that gives up must not cancel it.
     await asyncio.shield(asyncio.gather(*deliveries))

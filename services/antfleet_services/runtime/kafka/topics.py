@@ -24,7 +24,7 @@ _MINUTE_MS = 60_000
 _DAY_MS = 24 * 60 * _MINUTE_MS
 _FOR_A_WEEK = {"retention.ms": 7 * _DAY_MS}
 _LARGE_RECORDS = {"max.message.bytes": LARGEST_RECORD_BYTES}
-# A start reads these from end to end, so they are compacted soon and often.
+# A starting service reads these from end to end, so they are compacted soon and often.
 _NEWEST_PER_KEY = {
     "cleanup.policy": "compact",
     "min.compaction.lag.ms": 5 * _MINUTE_MS,
@@ -45,12 +45,12 @@ INBOUND = {ORDERS, POSITIONS}
 
 
 def partition_of(fleet_id: str, partitions: int) -> int:
-    """Kafka's default choice for this key. It holds on every topic that a service writes."""
+    """Returns the fleet's partition on the inner topics: Kafka's default choice for its id."""
     return int(murmur2(fleet_id.encode()) & 0x7FFFFFFF) % partitions
 
 
 async def ensure_topics(settings: Settings) -> None:
-    """Creates those that are missing. Raises SetupError if one cannot be used."""
+    """Creates the missing topics. Raises SetupError if one cannot be made or used."""
     admin = AIOKafkaAdminClient(**connection_options(settings))
     try:
         await admin.start()

@@ -6,7 +6,10 @@ from contextlib import contextmanager
 
 
 class Health:
-    """Written on the event loop and read on the probes' thread, so a stuck loop shows."""
+    """A service's readiness and liveness.
+
+    The probes read it on a thread of their own, so they can report a stuck event loop.
+    """
 
     def __init__(self, stall_seconds: float) -> None:
         self._stall_seconds = stall_seconds

@@ -13,7 +13,7 @@ _REPEAT_SECONDS = 10.0
 def configure_logging(service: str, level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonFormatter(service))
-    handler.addFilter(_CalmLibraries())
+    handler.addFilter(_RepeatFilter())
     # Libraries print records and requests at their finer levels, so those stay off.
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("antfleet_services").setLevel(level.upper())
@@ -39,8 +39,11 @@ class _JsonFormatter(logging.Formatter):
         return orjson.dumps(line, default=str).decode()
 
 
-class _CalmLibraries(logging.Filter):
-    """While Kafka is away each client complains ten times a second. Once in a while will do."""
+class _RepeatFilter(logging.Filter):
+    """Lets each of aiokafka's messages through once in ten seconds.
+
+    While Kafka is away, each client would otherwise log ten lines a second.
+    """
 
     def __init__(self) -> None:
         super().__init__()

@@ -18,6 +18,8 @@ _ORDER_SECONDS = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 45, 60, 120, 300, 900, 
 
 @dataclass(frozen=True, eq=False)
 class Metric(Generic[Kind]):
+    """The declaration of a metric, from which `Metrics` creates the live one."""
+
     name: str
     kind: type[Kind]
     services: tuple[Service, ...]

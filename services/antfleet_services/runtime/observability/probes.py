@@ -16,6 +16,7 @@ from antfleet_services.runtime.settings import SetupError
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Returns a listening socket. Raises SetupError if the address cannot be had."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family, backlog=1024)
@@ -41,7 +42,7 @@ def serve_probes(host: str, port: int, metrics: Metrics, health: Health) -> Iter
             self.wfile.write(body)
 
         def log_message(self, *_: object) -> None:
-            """Probes come every few seconds, and would drown the log."""
+            """Logs nothing, since probes come every few seconds."""
 
     with ThreadingTCPServer((host, port), Probe, bind_and_activate=False) as server:
         server.socket.close()

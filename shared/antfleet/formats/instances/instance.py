@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Instance:
-    """Row 0 of each array is the depot, and travel time equals distance."""
+    """A benchmark instance. Row 0 of each array is the depot, and travel time equals distance."""
 
     name: str
     points: Floats | None
@@ -51,7 +51,7 @@ class Instance:
         rounding: Rounding = "none",
         service: bool = True,
     ) -> "Instance":
-        """With other terms than the file's. A horizon of one's own allows reloads."""
+        """Returns a copy with these values in place of the file's. A `horizon` allows reloads."""
         if vehicles and len(set(self.capacities)) > 1 and vehicles > len(self.capacities):
             raise InstanceError(f"{self.name} has only {len(self.capacities)} unlike vehicles")
         return replace(
@@ -65,7 +65,7 @@ class Instance:
         )
 
     def space(self) -> Coordinates | Matrix:
-        """The places in the search's sequence, which has the depot last."""
+        """Returns the places in the search's sequence, which has the depot last."""
         if self.distances is None:
             assert self.points is not None
             return Coordinates(np.roll(self.points, -1, axis=0), rounding=self.rounding)
@@ -77,7 +77,7 @@ class Instance:
         return Matrix(distances, distances)
 
     def problem(self) -> Problem:
-        """With everything known at the start. Customer 1 is order 0."""
+        """Returns the problem with everything known at the start. Customer 1 is order 0."""
         start = float(self.windows[0, 0])
         columns = (self.delivery, self.pickup, self.service, self.windows, self.release)
         orders = [
@@ -100,7 +100,7 @@ class Instance:
 
 
 def read_instance(path: Path) -> Instance:
-    """Raises InstanceError, which names the file and the cause."""
+    """Reads a file of any of the three formats. Raises InstanceError, naming file and cause."""
     try:
         return _from_fields(parse_instance(path.read_bytes()), path.stem)
     except InstanceError as error:

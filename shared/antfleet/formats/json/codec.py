@@ -24,7 +24,7 @@ Convert = Callable[[Any], Any]
 TIMESTAMP = "google.protobuf.Timestamp"
 DURATION = "google.protobuf.Duration"
 
-# No overtime is a figure, "0s", whereas a fleet's unset duration stands for its default.
+# These are written as "0s" when unset. Other unset durations mean a default, and are left out.
 _WRITTEN_WHEN_UNSET = {"antfleet.v1.Plan.max_overtime", "antfleet.v1.Assignment.overtime"}
 _SCALAR_READERS: dict[int, Convert] = {
     FieldDescriptor.TYPE_STRING: values.read_text,
@@ -36,25 +36,28 @@ _SCALAR_READERS: dict[int, Convert] = {
 
 
 def from_json(message_type: type[M], parsed: object) -> M:
-    """Raises InvalidError for an unknown key or a value of the wrong form. Null means unset."""
+    """Builds a message from parsed JSON, in which null means unset.
+
+    Raises InvalidError for an unknown key or a value of the wrong form.
+    """
     return message_type(**_message_reader(message_type.DESCRIPTOR)(parsed))
 
 
 def to_json(message: Message) -> dict[str, Any]:
-    """Empty lists, zeros and false are written; whatever is unset is left out."""
+    """Returns the message as JSON values, with empty lists, zeros and false but nothing unset."""
     written: dict[str, Any] = _message_writer(message.DESCRIPTOR)(message)
     return written
 
 
 def map_value(field: FieldDescriptor) -> FieldDescriptor | None:
-    """The field that describes a map's values, or None if `field` is no map."""
+    """Returns the field that describes a map's values, or None if `field` is no map."""
     entry = field.message_type
     return entry.fields_by_name["value"] if entry and entry.GetOptions().map_entry else None
 
 
 @cache
 def _message_reader(descriptor: Descriptor) -> Convert:
-    """Gives the keyword arguments of the message's constructor."""
+    """Returns a function from parsed JSON to the arguments of the message's constructor."""
     readers = {}
     for field in descriptor.fields:
         readers[field.name] = readers[field.json_name] = field.name, _field_reader(field)

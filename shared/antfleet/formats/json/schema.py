@@ -1,4 +1,4 @@
-"""JSON Schemas of the messages, as `json_codec` reads and writes them, for OpenAPI."""
+"""JSON Schemas of the messages, as `codec` reads and writes them, for OpenAPI."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -36,7 +36,7 @@ _REQUIRED = {
     "StatusChange": ["vehicle_id", "status"],
     "Tick": ["time"],
 }
-# One that a reader makes up from the schema would have every key, and so be invalid.
+# Without these, the /docs page would make up examples that have every key, and so are invalid.
 _PLACE = {"lat": 52.09, "lon": 5.12}
 _VAN = {"id": "van-1", "capacity": {"kg": 800}, "shift": {"start": "08:00", "end": "16:00"}}
 _EXAMPLES: dict[str, object] = {
@@ -55,7 +55,7 @@ def reference(name: str) -> Schema:
 
 
 def schemas(roots: Iterable[type[Message]]) -> dict[str, Schema]:
-    """The schemas of `roots` and of every message inside them, by name."""
+    """Returns the schemas of `roots` and of every message inside them, by name."""
     found: dict[str, Schema] = {}
     waiting: list[Any] = [root.DESCRIPTOR for root in roots]
     while waiting:
@@ -90,11 +90,11 @@ def _field_schema(field: FieldDescriptor) -> Schema:
 def _value_schema(field: FieldDescriptor) -> Schema:
     if enum := field.enum_type:
         words, comments = enum_words(enum), _comments()
-        meanings = [
+        choices = [
             f"- `{word}` {comments.get(f'{enum.full_name}.{enum.values_by_number[n].name}', '')}"
             for n, word in words.items()
         ]
-        description = "\n".join([comments[enum.full_name], *meanings])
+        description = "\n".join([comments[enum.full_name], *choices])
         return {"type": "string", "enum": list(words.values()), "description": description}
     if field.message_type is None:
         return _SCALARS[field.type]
@@ -103,7 +103,7 @@ def _value_schema(field: FieldDescriptor) -> Schema:
 
 @cache
 def _comments() -> dict[str, str]:
-    """The comments of proto/ by full name. Generated classes drop them; `make proto` keeps them."""
+    """Returns the comments of proto/ by full name, from the schema that `make proto` stores."""
     compiled = FileDescriptorSet.FromString((files("antfleet.v1") / "schema.binpb").read_bytes())
     comments = {}
     for file in compiled.file:

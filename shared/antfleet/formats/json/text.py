@@ -18,7 +18,7 @@ _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1, ord('"'):
 
 
 def parse_json(text: bytes, most_containers: float = inf) -> object:
-    """Raises InvalidError, naming the line and column of a fault."""
+    """Parses JSON. Raises InvalidError with a fault's place, or LimitError if it is too large."""
     text = text.removeprefix(codecs.BOM_UTF8)
     if _count_containers(text) > MAX_NESTING:
         _check_structure(text, most_containers)
@@ -46,7 +46,7 @@ def _count_containers(text: bytes) -> int:
 
 
 def _check_structure(text: bytes, most_containers: float) -> None:
-    """Before parsing, since two bytes of JSON can become a hundred in memory."""
+    """Refuses JSON that is too large or deep. It runs first, as parsing multiplies the size."""
     unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
     brackets = _QUOTED.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
     if _count_containers(brackets) > most_containers:

@@ -1,4 +1,4 @@
-"""How single values are spelled in JSON. Each reader raises InvalidError with an empty field."""
+"""How single values are written in JSON. Each reader raises InvalidError with an empty field."""
 
 import re
 from datetime import datetime, timedelta
@@ -25,7 +25,7 @@ def mismatch(expected: str, value: object) -> InvalidError:
 
 
 def describe(value: object) -> str:
-    """A value as an error message quotes it: short, and safe to encode."""
+    """Returns a value as an error message quotes it: short, and safe to encode."""
     match value:
         case dict():
             return "an object"
@@ -55,7 +55,7 @@ def read_text(value: object) -> str:
 
 
 def read_number(value: object) -> float:
-    """As in protobuf's JSON mapping, a number may be written in quotes."""
+    """Reads a number, which may be in quotes as in protobuf's JSON mapping."""
     if type(value) is float:
         return value
     if type(value) is int or (
@@ -82,14 +82,14 @@ def read_flag(value: object) -> bool:
 
 
 def read_time(value: object) -> dict[str, int]:
-    """The fields of a Timestamp."""
+    """Reads an RFC 3339 time, and returns the fields of a Timestamp."""
     if type(value) is str and len(value) < _LONGEST_VALUE and (time := _parse_time(value)):
         return time
     raise mismatch('an RFC 3339 time with its offset, such as "2027-03-02T09:00:00+01:00"', value)
 
 
 def read_duration(value: object) -> dict[str, int]:
-    """The fields of a Duration."""
+    """Reads text such as "300s", and returns the fields of a Duration."""
     if type(value) is str and len(value) < _LONGEST_VALUE and (duration := _parse_duration(value)):
         return duration
     raise mismatch('seconds as text, such as "300s"', value)
@@ -132,12 +132,12 @@ def _read_nanos(fraction: str | None) -> int:
 
 
 def _write_nanos(nanos: int) -> str:
-    """With 0, 3, 6 or 9 digits, as protobuf writes them."""
+    """Writes a fraction of a second with 0, 3, 6 or 9 digits, as protobuf does."""
     return f".{nanos:09d}".removesuffix("000").removesuffix("000") if nanos else ""
 
 
 def enum_words(enum: EnumDescriptor) -> dict[int, str]:
-    """GOODS_BULK is "bulk". The unspecified value has no word: it is left out."""
+    """Returns each value's JSON word, such as "bulk" for GOODS_BULK. Unspecified has none."""
     prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
     return {
         value.number: value.name.removeprefix(prefix).lower()

@@ -33,8 +33,8 @@ def read_name(cell: Cell) -> str:
     return (quoted[1] or quoted[2] or "") if quoted else text
 
 
-def _as_the_fleet_spells(name: str, known: set[str]) -> str:
-    """Letter case aside, where that leaves just one."""
+def _match_known_name(name: str, known: set[str]) -> str:
+    """Returns the one known name that matches when letter case is ignored, or else `name`."""
     alike = [] if name in known else [each for each in known if _folded(each) == _folded(name)]
     return alike[0] if len(alike) == 1 else name
 
@@ -44,7 +44,7 @@ def _folded(name: str) -> str:
 
 
 class CellReader:
-    """What one cell leaves open, such as its decimal mark or its date, the others may show."""
+    """Reads a file's cells, settling an ambiguous decimal mark or date from the other cells."""
 
     def __init__(self, layout: Layout, read_options: ReadOptions, fleet: Fleet) -> None:
         self._layout = layout
@@ -59,15 +59,15 @@ class CellReader:
             if column.role.field in _NUMERIC
         }
         self._date_texts = Counter(self._dates_as_written())
-        self._calendar = times.DateReader(
+        self._date_reader = times.DateReader(
             self._date_texts, read_options.date_order, read_options.day
         )
 
     def vehicle_id(self, cell: Cell) -> str:
-        return _as_the_fleet_spells(read_name(cell), self._vehicle_ids)
+        return _match_known_name(read_name(cell), self._vehicle_ids)
 
     def skills(self, names: list[str]) -> list[str]:
-        return [_as_the_fleet_spells(name, self._skills) for name in names]
+        return [_match_known_name(name, self._skills) for name in names]
 
     def number(self, column: Column, cell: Cell) -> float:
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
@@ -76,7 +76,7 @@ class CellReader:
         return number
 
     def amount(self, column: Column, cell: Cell) -> float:
-        """In the unit of the fleet's dimension."""
+        """Returns the amount in the unit of the fleet's dimension."""
         _, dimension, known_units, header_unit, _ = column.role
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
         if unit and unit != dimension.lower() and unit not in known_units:
@@ -96,28 +96,32 @@ class CellReader:
                 return 60 * first + second
             raise AmbiguousError("could be hours or minutes: write it as 0:05:00 or 5 min")
         parts = _DURATION_PART.findall(text)
-        spelt_out = {**TIME, "m": 60}
+        time_units = {**TIME, "m": 60}
         if parts and not _DURATION_PART.sub("", text.removeprefix("pt")):
             with suppress(KeyError):
-                return sum(int(count) * spelt_out[unit] for count, unit in parts)
+                return sum(int(count) * time_units[unit] for count, unit in parts)
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
         if number and not (unit or header_unit):
             raise AmbiguousError(
                 f'could be seconds or minutes: give --column "service_s={column.header}" '
                 f'or --column "service_min={column.header}"'
             )
-        if unit and unit not in spelt_out:
+        if unit and unit not in time_units:
             raise ValueError("is not a duration")
-        return number * spelt_out.get(unit or header_unit, 1)
+        return number * time_units.get(unit or header_unit, 1)
 
     def day(self, column: Column, cell: Cell) -> date:
-        return self._calendar.read(self._spell(column, cell).date_text)
+        return self._date_reader.read(self._written_time(column, cell).date_text)
 
     def moment(self, column: Column, cell: Cell, day: date | None) -> float:
-        """Epoch seconds. A time alone is on `day`; a date alone is its start, or a window's end."""
-        date_text, time_of_day, zone = self._spell(column, cell)
+        """Returns epoch seconds.
+
+        A time alone is on `day`. A date alone means that day's start, or its end under
+        `window_end`.
+        """
+        date_text, time_of_day, zone = self._written_time(column, cell)
         if date_text or time_of_day is None:
-            day = self._calendar.read(date_text)
+            day = self._date_reader.read(date_text)
         if time_of_day is None:
             time_of_day = _WHOLE_DAY if column.target == "window_end" else timedelta()
         return times.epoch_seconds(day or self._usual_day, time_of_day, zone or self._zone)
@@ -132,10 +136,10 @@ class CellReader:
             return self._read_options.day
         for text, _ in self._date_texts.most_common():
             with suppress(ValueError):
-                return self._calendar.read(text)
+                return self._date_reader.read(text)
         return datetime.now(self._zone).date()
 
-    def _spell(self, column: Column, cell: Cell) -> times.WrittenTime:
+    def _written_time(self, column: Column, cell: Cell) -> times.WrittenTime:
         text, unit = str(cell).replace(",", "."), column.role.unit
         is_number = isinstance(cell, float) or re.fullmatch(r"\d+(\.\d+)?", text)
         # 9.30 is half past nine, wherever a header does not say that it counts something else.
@@ -150,7 +154,7 @@ class CellReader:
         for column in filter(None, map(self._layout.columns.get, _DATED)):
             for row in self._rows:
                 with suppress(ValueError):
-                    if text := self._spell(column, column.cell(row)).date_text:
+                    if text := self._written_time(column, column.cell(row)).date_text:
                         yield text
 
     def _decimal_mark(self, column: Column) -> str | None:

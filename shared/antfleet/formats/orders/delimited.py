@@ -10,7 +10,7 @@ _SEPARATORS = ",;\t|"
 
 
 def read_delimited(content: str) -> Iterator[Sheet]:
-    """One candidate for each separator, the commonest near the top first."""
+    """Yields the text split at each possible separator, the commonest near the top first."""
     for separator in sorted(_SEPARATORS, key=content[:2000].count, reverse=True):
         yield Sheet(list(_rows(content, separator)), separator=separator)
 

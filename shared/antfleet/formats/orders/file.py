@@ -25,6 +25,8 @@ _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7f\xc0-\u017f\xaa\xb0\xba\u2013
 
 @dataclass(frozen=True)
 class OrderFile:
+    """The orders that a file gave, and what to tell its owner."""
+
     orders: list[FiledOrder]
     # A sentence for each row that gave no order.
     refused: list[str]
@@ -35,7 +37,10 @@ class OrderFile:
 
 
 def read_orders(path: Path, fleet: Fleet, read_options: ReadOptions) -> OrderFile:
-    """A bad row is refused alone. Raises ValueError if the file is unreadable or ambiguous."""
+    """Reads a file, listing each bad row under `refused`.
+
+    Raises ValueError if the whole file is unreadable or ambiguous.
+    """
     try:
         found = _read(path, fleet, read_options)
     except ValueError as error:
@@ -63,7 +68,7 @@ def _read(path: Path, fleet: Fleet, read_options: ReadOptions) -> ReadResult:
 
 
 def _check_guessed_encoding(found: ReadResult) -> None:
-    """A guessed encoding matters only where an order's own text goes beyond ASCII."""
+    """Raises ValueError if an id or skill came out garbled, and adds a note if one may have."""
     doubtful = [
         (row, text)
         for order, row, _ in found.orders
@@ -83,7 +88,7 @@ def _check_guessed_encoding(found: ReadResult) -> None:
 
 
 def _busiest_day(orders: list[FiledOrder], zone: ZoneInfo) -> date:
-    """The day that most orders are for, or else were placed on, or else today."""
+    """Returns the day that most orders are for, or else were placed on, or else today."""
     due = [
         (window.start if window.HasField("start") else window.end).seconds
         for order, _, _ in orders

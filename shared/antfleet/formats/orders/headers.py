@@ -29,7 +29,7 @@ _SYNONYMS = {
     "skills": "skills, skill",
     "vehicle_id": "vehicle id, vehicle",
 }
-_MEANINGS = {
+_FIELD_BY_HEADER = {
     phrase.replace(" ", ""): (field, rank)
     for field, phrases in _SYNONYMS.items()
     for rank, phrase in enumerate(phrases.split(", "))
@@ -47,7 +47,10 @@ FIELDS = (*_SYNONYMS, "weight", "volume", "delivery.DIMENSION", "pickup.DIMENSIO
 
 
 class ColumnRole(NamedTuple):
-    """`field` is a key of _SYNONYMS, or "delivery" or "pickup" with a `dimension`."""
+    """The field of an order that a column gives.
+
+    `field` is a key of _SYNONYMS, or "delivery" or "pickup" with a `dimension`.
+    """
 
     field: str
     # Empty for an amount that does not say of what.
@@ -65,7 +68,7 @@ def words_of(header: str) -> list[str]:
 
 
 def role_of(header: str, dimensions: Sequence[str]) -> ColumnRole | None:
-    """`dimensions` are those of the fleet's capacities."""
+    """Returns what a header names, if anything. `dimensions` are the fleet's, of capacity."""
     words = words_of(header)
     split = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     return (
@@ -81,7 +84,7 @@ def _field(words: list[str]) -> ColumnRole | None:
     unit = words[-1] if words[1:] and words[-1] in units.TIME else ""
     named = words[:-1] if unit else words
     for kept in (named, [word for word in named if word not in _FILLERS]):
-        field, rank = _MEANINGS.get("".join(kept), ("", 0))
+        field, rank = _FIELD_BY_HEADER.get("".join(kept), ("", 0))
         if field and (field in _TIMED or not unit):
             return ColumnRole(field, "", units.TIME if field in _TIMED else {}, unit, rank)
     return None
@@ -104,13 +107,13 @@ def _amount(words: list[str], dimensions: Sequence[str]) -> ColumnRole | None:
 
 
 def _dotted_amount(header: str) -> ColumnRole | None:
-    """As in "pickup.crates", which needs no vehicle to have a limit on crates."""
+    """Reads a header such as "pickup.crates", even if no vehicle has a limit on crates."""
     side, _, dimension = header.partition(".")
     return ColumnRole(side.lower(), dimension) if side.lower() in _SIDES and dimension else None
 
 
 def _measure(words: list[str]) -> tuple[units.Units, str]:
-    """The units of "weight", "weight lb", "demand kg" or "kg", and the one that is named."""
+    """Returns the possible units of "weight", "weight lb" or "kg", and the one that is named."""
     first, last = (words[0], words[-1]) if len(words) in (1, 2) else ("", "")
     if words == [first] and first in _MEASURES:
         return _MEASURES[first], ""
@@ -122,6 +125,6 @@ def _measure(words: list[str]) -> tuple[units.Units, str]:
 
 
 def size_of_unit(dimension: str) -> float | None:
-    """In kilograms or cubic meters, if the dimension's name holds a unit."""
+    """Returns the unit in a dimension's name as kilograms or cubic meters, if it has one."""
     known, unit = _measure(words_of(dimension))
     return known.get(unit)

@@ -15,7 +15,7 @@ from antfleet.v1.order_pb2 import Order
 
 
 def read_order_lines(content: str, fleet: Fleet) -> ReadResult:
-    """Beside an order's own keys, `created` may say when it became known."""
+    """Reads the orders. Beside an order's own keys, `created` may say when it became known."""
     found = ReadResult()
     noun = "item" if content.lstrip().startswith("[") else "line"
     for number, item in _items(content):
@@ -36,7 +36,7 @@ def read_order_lines(content: str, fleet: Fleet) -> ReadResult:
 
 
 def _items(content: str) -> Iterator[tuple[int, object]]:
-    """A list's items come parsed. Lines do not, so that a broken one is refused alone."""
+    """Numbers a list's parsed items, or else the unparsed lines, so a broken one fails alone."""
     lines = content.split("\n")
     if content.lstrip().startswith("[") or "{" in map(str.rstrip, lines[:1]):
         parsed = parse_json(content.encode())

@@ -14,15 +14,17 @@ _NOT_READ = "ignore"
 
 
 class Column(NamedTuple):
+    """A column that is read, with the value that stands in for its empty cells."""
+
     role: ColumnRole
     header: str
-    # None for a field that only --default gives.
+    # Its index in a row, or None for a field that only --default gives.
     place: int | None
     default: str = ""
 
     @property
     def target(self) -> str:
-        """The field as --column spells it."""
+        """The field's name as --column takes it."""
         field, dimension = self.role[:2]
         return f"{field}.{dimension}" if dimension else field
 
@@ -33,12 +35,14 @@ class Column(NamedTuple):
 
 
 class Layout(NamedTuple):
+    """The sheet that holds the orders, its header, and its columns by their `target`."""
+
     sheet: Sheet
     header: Row
     columns: dict[str, Column]
 
     def rows(self) -> list[Row]:
-        """Those under the header, without empty ones and the header's repeats on later pages."""
+        """Returns the rows under the header, without empty ones and repeats of the header."""
         below = (row for row in self.sheet.rows if row.number > self.header.number)
         filled = (row for row in below if row.fault or any(cell != "" for cell in row.cells))
         return [row for row in filled if row.cells != self.header.cells]
@@ -49,7 +53,10 @@ def dimensions_of(fleet: Fleet) -> list[str]:
 
 
 def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions) -> Layout:
-    """The header is the first row that names an order's id and place. Raises ValueError."""
+    """Takes as header the first row that names an order's id and place.
+
+    Raises ValueError if there is none, or if several sheets have one.
+    """
     required = ("id", "lat", "lon") if fleet_settings.is_geographic(fleet) else ("id", "x", "y")
     dimensions = dimensions_of(fleet)
     chosen = _chosen(read_options.columns, dimensions)
@@ -57,16 +64,18 @@ def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions
     closest: tuple[Row, list[Column]] | None = None
     for sheet in sheets:
         for row in sheet.rows[:_ROWS_ABOVE_HEADER]:
-            offers = _offers(row, chosen, dimensions)
-            if set(required) <= {column.target for column in offers}:
+            candidates = _candidate_columns(row, chosen, dimensions)
+            if set(required) <= {column.target for column in candidates}:
                 _check_all_found(read_options.columns, row)
-                layouts.append(Layout(sheet, row, _settle(offers, row, dimensions, read_options)))
+                layouts.append(
+                    Layout(sheet, row, _best_columns(candidates, row, dimensions, read_options))
+                )
                 break
-            if not closest or (len(offers), len(row.cells)) > (
+            if not closest or (len(candidates), len(row.cells)) > (
                 len(closest[1]),
                 len(closest[0].cells),
             ):
-                closest = row, offers
+                closest = row, candidates
         if layouts and sheet.separator:
             break
     if len(layouts) > 1:
@@ -78,7 +87,7 @@ def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions
 
 
 def _chosen(pairs: Sequence[str], dimensions: Sequence[str]) -> list[tuple[str, ColumnRole | None]]:
-    """Each header that --column names, and its meaning. None is not to be read."""
+    """Returns each header that --column names with its role, or with None if it is ignored."""
     chosen: list[tuple[str, ColumnRole | None]] = []
     for pair in pairs:
         field, _, header = pair.partition("=")
@@ -104,17 +113,17 @@ def _key(header: Cell) -> str:
     return "".join(words_of(str(header)))
 
 
-def _offers(
+def _candidate_columns(
     row: Row, chosen: list[tuple[str, ColumnRole | None]], dimensions: Sequence[str]
 ) -> list[Column]:
-    offers = []
+    candidates = []
     for place, cell in enumerate(row.cells):
         header = " ".join(str(cell).split())
-        meanings = [role for key, role in chosen if key == _key(header)]
-        for role in meanings or [role_of(header, dimensions)]:
+        roles = [role for key, role in chosen if key == _key(header)]
+        for role in roles or [role_of(header, dimensions)]:
             if role:
-                offers.append(Column(role, header, place))
-    return offers
+                candidates.append(Column(role, header, place))
+    return candidates
 
 
 def _check_all_found(pairs: Sequence[str], header: Row) -> None:
@@ -123,13 +132,13 @@ def _check_all_found(pairs: Sequence[str], header: Row) -> None:
             raise ValueError(f"--column {pair} names no column; {_listing(header)}")
 
 
-def _settle(
-    offers: list[Column], header: Row, dimensions: Sequence[str], read_options: ReadOptions
+def _best_columns(
+    candidates: list[Column], header: Row, dimensions: Sequence[str], read_options: ReadOptions
 ) -> dict[str, Column]:
-    """The best column for each field, with its default."""
+    """Returns the best column for each field, with its default. Raises ValueError on a tie."""
     columns: dict[str, Column] = {}
-    for offer in sorted(offers, key=lambda offer: offer.role.rank):
-        if not (column := _with_dimension(offer, columns, dimensions)):
+    for candidate in sorted(candidates, key=lambda candidate: candidate.role.rank):
+        if not (column := _with_dimension(candidate, columns, dimensions)):
             continue
         best = columns.setdefault(column.target, column)
         if best.place != column.place and best.role.rank == column.role.rank:
@@ -151,7 +160,7 @@ def _settle(
 def _with_dimension(
     column: Column, taken: dict[str, Column], dimensions: Sequence[str]
 ) -> Column | None:
-    """A column such as "demand" is in the fleet's one dimension, unless another column is."""
+    """Gives a column such as "demand" the fleet's one dimension, or None if another has it."""
     side, dimension = column.role[:2]
     if side not in ("delivery", "pickup") or dimension:
         return column
@@ -169,8 +178,8 @@ def _with_dimension(
 def _no_header(closest: tuple[Row, list[Column]] | None, required: Sequence[str]) -> ValueError:
     if not closest or not any(closest[0].cells):
         return ValueError("the file is empty")
-    row, offers = closest
-    missing = [field for field in required if field not in {column.target for column in offers}]
+    row, candidates = closest
+    missing = [field for field in required if field not in {column.target for column in candidates}]
     flags = " ".join(f"--column {field}=HEADER" for field in missing)
     return ValueError(f"no column is {' or '.join(missing)}: give {flags}; {_listing(row)}")
 

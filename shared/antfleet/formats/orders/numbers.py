@@ -13,25 +13,25 @@ _OTHER = {".": ",", ",": "."}
 
 
 def read_quantity(cell: Cell, decimal_mark: str | None) -> tuple[float, str]:
-    """The number, and the unit after it if any. `decimal_mark` decides what 1.234 is."""
+    """Returns the number, and the unit after it if any. `decimal_mark` decides what 1.234 is."""
     if isinstance(cell, float):
         return cell, ""
     if not (match := _NUMBER.fullmatch(_plain(cell))):
         raise ValueError("is not a number")
     sign, digits, exponent, unit = match.groups("")
-    readings = _readings(digits)
-    if not readings:
+    candidates = _candidates(digits)
+    if not candidates:
         raise ValueError("is not a number")
-    if len(set(readings.values())) > 1 and not decimal_mark:
+    if len(set(candidates.values())) > 1 and not decimal_mark:
         raise AmbiguousError(
-            f"could be {' or '.join(readings.values())}: give --decimal point or --decimal comma"
+            f"could be {' or '.join(candidates.values())}: give --decimal point or --decimal comma"
         )
-    number = readings.get(decimal_mark or "") or next(iter(readings.values()))
+    number = candidates.get(decimal_mark or "") or next(iter(candidates.values()))
     return float(sign + number + exponent), unit
 
 
 def read_degrees(cell: Cell, hemispheres: str) -> float:
-    """`hemispheres` is "ns" or "ew". Degrees are never grouped, so any mark is the decimal one."""
+    """Reads decimal degrees, with a point or a comma. `hemispheres` is "ns" or "ew"."""
     if isinstance(cell, str):
         cell = _plain(cell).replace("°", "")
     degrees, side = read_quantity(cell, "," if "," in str(cell) else ".")
@@ -41,22 +41,22 @@ def read_degrees(cell: Cell, hemispheres: str) -> float:
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks of the cells that can be read in one way only."""
+    """Returns the decimal marks of the cells that can be read in one way only."""
     matches = (_NUMBER.fullmatch(_plain(cell)) for cell in cells if isinstance(cell, str))
-    readings = (_readings(match[2]) for match in matches if match)
-    return {mark for read_options in readings if len(read_options) == 1 for mark in read_options}
+    candidates = (_candidates(match[2]) for match in matches if match)
+    return {mark for by_mark in candidates if len(by_mark) == 1 for mark in by_mark}
 
 
 def _plain(cell: Cell) -> str:
     return str(cell).translate(_TYPOGRAPHY).translate(_FULL_WIDTH).lower().removeprefix("'")
 
 
-def _readings(digits: str) -> dict[str, str]:
-    """The number in Python's spelling, for each decimal mark under which it is well formed."""
-    readings = {}
+def _candidates(digits: str) -> dict[str, str]:
+    """Returns the number as Python writes it, for each decimal mark under which it is valid."""
+    candidates = {}
     for mark, other in _OTHER.items():
         whole, _, fraction = digits.partition(mark)
         whole = re.sub(f"[{other}' ]", "_", whole)
         if ("_" not in whole or _GROUPED.fullmatch(whole)) and (fraction or "0").isdigit():
-            readings[mark] = f"{whole.replace('_', '')}.{fraction}".removesuffix(".")
-    return readings
+            candidates[mark] = f"{whole.replace('_', '')}.{fraction}".removesuffix(".")
+    return candidates

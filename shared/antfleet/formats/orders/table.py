@@ -45,7 +45,7 @@ def read_table(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions)
         try:
             _check_shape(row, layout, usual_width)
             filed = _RowReader(row, layout, cells, fleet).read()
-            # Sent on, it would amend the earlier row's order, which would vanish unseen.
+            # A repeated id would amend the earlier row's order, which would vanish unseen.
             if (first := rows_by_id.setdefault(filed.order.id, row.number)) != row.number:
                 raise ValueError(f'row {row.number}: id "{filed.order.id}" is in row {first} too')
         except AmbiguousError:
@@ -178,7 +178,7 @@ class _RowReader:
         return seconds
 
     def _get(self, target: str, read: Callable[[Column, Cell], T]) -> T | None:
-        """None if there is no such column or the cell is empty."""
+        """Reads the row's cell for a field. Returns None if it is empty or has no column."""
         if not (column := self._layout.columns.get(target)):
             return None
         cell = column.cell(self._row)
@@ -193,7 +193,7 @@ class _RowReader:
             raise kind(f'{self._place_of(target)}: "{shorten(str(cell))}" {error}') from None
 
     def _place_of(self, field: str) -> str:
-        """The row, and the column that gave this field of the order."""
+        """Names the row, and the column that gave this field of the order, for an error."""
         target = re.sub(r"^location\.|\[\d+\]", "", field).replace("time_windows.", "window_")
         columns = self._layout.columns
         column = columns.get(target) or columns.get("windows" if "window" in target else "")

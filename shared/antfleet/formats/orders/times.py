@@ -50,7 +50,7 @@ def parse_written_time(text: str) -> WrittenTime:
 
 
 def written_time_of_number(number: float) -> WrittenTime:
-    """A number with no unit: Excel's count of days, yyyymmdd, or epoch seconds or milliseconds."""
+    """Reads a number with no unit: Excel's days, yyyymmdd, or epoch seconds or milliseconds."""
     if 0 <= number < 1:
         return WrittenTime("", timedelta(seconds=round(number * 86_400)))
     if 20_000 <= number < 100_000:
@@ -73,15 +73,15 @@ class DateReader:
     def __init__(self, texts: Iterable[str], order: DateOrder | None, day: date | None) -> None:
         self._year = day.year if day else None
         self._orders: set[str] = {order} if order else set(get_args(DateOrder))
-        readings = [found for text in sorted(set(texts)) if (found := self._readings(text))]
-        self._orders = self._orders.intersection(*readings) or self._orders
+        candidates = [found for text in sorted(set(texts)) if (found := self._candidates(text))]
+        self._orders = self._orders.intersection(*candidates) or self._orders
         # Failing that, a file for the day that --date gives has that day in it.
         self._orders = {
-            order for order in self._orders if any(found.get(order) == day for found in readings)
+            order for order in self._orders if any(found.get(order) == day for found in candidates)
         } or self._orders
 
     def read(self, text: str) -> date:
-        days = sorted(set(self._readings(text).values()))
+        days = sorted(set(self._candidates(text).values()))
         if not days:
             raise ValueError("is not a date or a time")
         if not self._year and len(_parts(text)) == 2:
@@ -92,19 +92,22 @@ class DateReader:
             )
         return days[0]
 
-    def _readings(self, text: str) -> dict[str, date]:
-        """The date under each order that it can have. One that shows its order is so under all."""
+    def _candidates(self, text: str) -> dict[str, date]:
+        """Returns the date that the text gives under each order of day, month and year.
+
+        Text that shows its own order, such as 2027-03-15, gives the same date under all.
+        """
         parts = _parts(text)
         if len(parts) not in (2, 3):
             return {}
         evident = _evident_order(text, parts)
-        readings = {}
+        candidates = {}
         for order in self._orders:
             letters = evident or order
             named = dict(zip(letters.replace("y", "y" * (len(parts) - 2)), parts, strict=True))
             with suppress(ValueError, OverflowError):
-                readings[order] = _date(named, self._year or 2000)
-        return readings
+                candidates[order] = _date(named, self._year or 2000)
+        return candidates
 
 
 def _parts(text: str) -> list[str]:

@@ -34,6 +34,8 @@ Cell = str | float | Unreadable
 
 
 class Row(NamedTuple):
+    """A row of a sheet, numbered from 1 as its owner sees it."""
+
     number: int
     cells: Sequence[Cell]
     # Why the row could not be split into cells.
@@ -49,10 +51,12 @@ class Sheet(NamedTuple):
 
 
 class AmbiguousError(ValueError):
-    """A value can be read in two ways. That stops the whole file, as its neighbours are alike."""
+    """A value can be read in two ways. It stops the whole file, as other rows will be alike."""
 
 
 class FiledOrder(NamedTuple):
+    """An order from a file, with the number of its row or line."""
+
     order: Order
     row: int
     # When it became known, in seconds since the epoch, if the file says.
@@ -61,6 +65,8 @@ class FiledOrder(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadResult:
+    """What one format's reader found. The fields are those of `OrderFile`."""
+
     orders: list[FiledOrder] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

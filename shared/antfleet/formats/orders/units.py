@@ -5,11 +5,11 @@ from collections.abc import Mapping
 Units = Mapping[str, float]
 
 
-def _spelt(sizes: dict[str, float]) -> Units:
+def _by_word(sizes: dict[str, float]) -> Units:
     return {word: size for words, size in sizes.items() for word in words.split()}
 
 
-WEIGHT = _spelt(
+WEIGHT = _by_word(
     {
         "kg kgs kilo kilos kilogram kilograms": 1,
         "g gram grams": 0.001,
@@ -17,9 +17,9 @@ WEIGHT = _spelt(
         "lb lbs pounds": 0.45359237,
     }
 )
-VOLUME = _spelt(
+VOLUME = _by_word(
     {"m3 cbm": 1, "l dm3 liter liters litre litres": 0.001, "cm3 ml": 1e-6, "ft3": 0.028316846592}
 )
-TIME = _spelt(
+TIME = _by_word(
     {"s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600}
 )

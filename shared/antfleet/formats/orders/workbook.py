@@ -10,13 +10,13 @@ import openpyxl
 
 from antfleet.formats.orders.types import Cell, Row, Sheet, Unreadable
 
-# Shown as 007, and stored as 7.
+# A number format that shows a stored 7 as 007.
 _ZERO_PADDED = re.compile("00+")
 _UNCALCULATED = Unreadable("is a formula with no saved result: open the workbook and save it")
 
 
 def read_workbook(data: bytes, name: str | None) -> list[Sheet]:
-    """The sheet of that name, or else every visible sheet."""
+    """Returns the sheet of that name, or every visible sheet if `name` is None."""
     formulas, values = _load(data, data_only=False), _load(data, data_only=True)
     titles = [sheet.title for sheet in values.worksheets if name or sheet.sheet_state == "visible"]
     chosen = [title for title in titles if not name or title.casefold() == name.casefold()]

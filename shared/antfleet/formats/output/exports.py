@@ -33,7 +33,7 @@ Properties = dict[str, Any]
 
 
 def write_plan(path: Path, plan: Plan, fleet: Fleet) -> None:
-    """In the format that the file's name ends in."""
+    """Writes the plan in the format that the file's name ends in, or raises ValueError."""
     check_export_path(path)
     path.write_bytes(_WRITERS[path.suffix.lower()](plan, fleet))
 
@@ -44,7 +44,7 @@ def check_export_path(path: Path) -> None:
 
 
 def plan_csv(plan: Plan, fleet: Fleet) -> bytes:
-    """A row for each stop and each unassigned order. The byte-order mark is for Excel."""
+    """Returns a row for each stop and each unassigned order, after a byte-order mark for Excel."""
     axes = ("lat", "lon") if fleet_settings.is_geographic(fleet) else ("x", "y")
     text = io.StringIO()
     writer = csv.DictWriter(text, (*_COLUMNS[:5], *axes, *_COLUMNS[5:]))
@@ -56,7 +56,7 @@ def plan_csv(plan: Plan, fleet: Fleet) -> bytes:
 
 
 def plan_geojson(plan: Plan, fleet: Fleet) -> bytes:
-    """A point for the depot and for each order, and a line of straight legs for each vehicle."""
+    """Returns a point for the depot and each order, and a line of legs for each vehicle."""
     features = [_feature("Point", point_of(fleet.depot), {"kind": "depot"})]
     for assignment in plan.assignments:
         if assignment.stops:

@@ -17,7 +17,7 @@ OVERTIME_COLOUR = "crimson"
 
 
 def draw(schedule: Schedule, path: Path) -> None:
-    """In the format that the file's name ends in, such as .png, .svg or .pdf."""
+    """Saves the picture in the format that the file's name ends in: .png, .svg or .pdf."""
     figure = Figure(figsize=(14, 6.5), layout="constrained")
     figure.suptitle(_title(schedule), parse_math=False)
     ground, timeline = figure.subplots(1, 2)

@@ -16,6 +16,8 @@ Point = tuple[float, float]
 
 
 class Visit(NamedTuple):
+    """A stop, and the leg that leads to it."""
+
     order_id: str | None  # None for the depot
     leave: float
     arrive: float
@@ -26,6 +28,8 @@ class Visit(NamedTuple):
 
 
 class Route(NamedTuple):
+    """One vehicle's visits over the whole day."""
+
     vehicle_id: str
     visits: Sequence[Visit]
     shift_end: float
@@ -37,6 +41,8 @@ class Route(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
+    """A whole day's routes, as the commands print, plot and export them."""
+
     name: str
     depot: Point
     routes: Sequence[Route]  # of the vehicles that have work
@@ -80,7 +86,7 @@ class Schedule:
         return datetime.fromtimestamp(time, UTC).isoformat().replace("+00:00", "Z")
 
     def to_sol(self) -> str:
-        """VRPLIB's solution format, in which 0 is a reload."""
+        """Returns the routes in VRPLIB's solution format, in which 0 is a reload."""
         lines = [
             f"Route #{number}: " + " ".join(visit.order_id or "0" for visit in route.visits[:-1])
             for number, route in enumerate(self.routes, 1)
@@ -118,7 +124,7 @@ def solved_schedule(instance: Instance, solution: Solution) -> Schedule:
 def route_of(
     vehicle_id: str, stops: Sequence[Stop], shift_end: float, origin: float = 0.0, unit: float = 1.0
 ) -> Route:
-    """With times counted from `origin`, in units of so many seconds."""
+    """Returns the stops as a route whose times count from `origin`, in units of `unit` seconds."""
     visits = []
     for stop in stops:
         leave, arrive, finish = (
