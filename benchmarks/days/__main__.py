@@ -6,15 +6,28 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.days.bench import Bench
-from benchmarks.days.city import city
+from benchmarks.days.city import city, jilin, pickups
 from benchmarks.days.comparisons import fresh, methods
+from benchmarks.days.groceries import groceries, hindsight, retention
 from benchmarks.days.tables import paper, table_five, table_three
 
 
 def main() -> None:
     parts = {
         part.__name__.replace("_", "-"): part
-        for part in (table_three, table_five, paper, methods, fresh, city)
+        for part in (
+            table_three,
+            table_five,
+            paper,
+            methods,
+            fresh,
+            city,
+            pickups,
+            jilin,
+            groceries,
+            hindsight,
+            retention,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)

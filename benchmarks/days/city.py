@@ -1,47 +1,102 @@
-"""Generated days of parcels with time windows, slow drivers and cancellations."""
+"""Waiting against leaving at once: on generated days, and on a real day of pickups in Jilin."""
 
+from collections.abc import Callable, Iterable
+from datetime import date
+from functools import partial
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from antfleet.colony import compile_search
+from antfleet.formats.orders.file import read_orders
+from antfleet.formats.orders.types import ReadOptions
 from antfleet.model.times import duration
+from antfleet.simulation.day import Day
+from antfleet.simulation.filed_day import filed_day
 from antfleet.simulation.generate import generate_day
 from antfleet.simulation.replay import InProcess, live_through
 from antfleet.v1 import fleet_pb2
-from benchmarks.days.bench import Bench
+from antfleet.v1.location_pb2 import Location
+from benchmarks.days.bench import SEEDS, Bench
 from benchmarks.days.runs import SECONDS
 from benchmarks.report import print_table
 
-SEEDS, FLEET_SIZES = range(101, 109), (8, 6, 4)
+CITIES, FLEET_SIZES = range(101, 109), (8, 6, 4)
+JILIN_FLEET_SIZES = (40, 25)
+JILIN_WINDOWS = 72
 
 
 def city(bench: Bench) -> None:
-    def line(vehicles: int, dispatch: str) -> list[object]:
-        jobs = [bench.pool.submit(city_day, seed, vehicles, dispatch) for seed in SEEDS]
-        served, unserved, late, kilometres, minutes = np.transpose([job.result() for job in jobs])
-        counts = (f"{column.sum():,.0f}" for column in (served, unserved, late, kilometres))
-        return [vehicles, dispatch, *counts, f"{minutes.mean():.0f} min"]
-
-    print_table(
-        f"{len(SEEDS)} generated days of parcels",
-        ["Vans", "Dispatch", "Served", "Unserved", "Late", "Kilometres", "Overtime a day"],
-        (line(*setting) for setting in product(FLEET_SIZES, ("hold", "immediate"))),
+    _compare(
+        bench, "Generated days of parcels", FLEET_SIZES, [partial(city_day, s) for s in CITIES]
     )
 
 
-def city_day(seed: int, vehicles: int, dispatch: str) -> tuple[int, int, int, float, float]:
-    """Orders served, unserved and late; kilometres; and minutes of the most overtime."""
-    compile_search()
-    day = generate_day(seed, vehicles=vehicles, breakdown=False)
+def pickups(bench: Bench) -> None:
+    days = [partial(city_day, seed, pickup_share=1.0) for seed in CITIES]
+    _compare(bench, "Generated days of pickups", FLEET_SIZES, days)
+
+
+def jilin(bench: Bench) -> None:
+    days = [partial(jilin_day, bench.data, seed) for seed in SEEDS]
+    _compare(bench, "The Jilin day, with three seeds", JILIN_FLEET_SIZES, days)
+
+
+def city_day(seed: int, vehicles: int, **options: float) -> Day:
+    return generate_day(seed, vehicles=vehicles, breakdown=False, **options)
+
+
+def jilin_day(data: Path, seed: int, vehicles: int) -> Day:
+    """The file has no depot, vans, sizes or service times, so those are made up."""
+    shift = fleet_pb2.Shift(start="08:00", end="20:00")
+    fleet = fleet_pb2.Fleet(
+        depot=Location(lat=43.84, lon=126.56),
+        timezone="Asia/Shanghai",
+        speed_kmh=40,
+        search=fleet_pb2.Search(seed=seed),
+        vehicles=[
+            fleet_pb2.Vehicle(id=str(number), capacity={"parcels": 100}, shift=shift)
+            for number in range(vehicles)
+        ],
+    )
+    options = ReadOptions(
+        ["created=accept_time"], ["pickup.parcels=1", "service=3min"], date(2022, 6, 7)
+    )
+    return filed_day(
+        fleet, read_orders(data / "real" / "lade_jilin.xlsx", fleet, options), JILIN_WINDOWS
+    )
+
+
+def play(
+    new_day: Callable[[int], Day], vehicles: int, dispatch: str
+) -> tuple[int, int, int, float, float]:
+    """Returns the orders served, unserved and late, the kilometres, and the most overtime."""
+    compile_search(("default",))
+    day = new_day(vehicles)
     day.fleet.dispatch = fleet_pb2.Dispatch.Value(f"DISPATCH_{dispatch.upper()}")
     day.fleet.search.time.CopyFrom(duration(SECONDS))
     journal = live_through(day, InProcess())
     schedule, served = journal.schedule(day), journal.served
-    return (
-        len(served),
-        len(journal.unserved),
-        sum(s.late for s in served),
-        schedule.distance / 1000,
-        schedule.max_overtime / 60,
+    late = sum(stop.late for stop in served)
+    return len(served), len(journal.unserved), late, schedule.distance / 1000, schedule.max_overtime
+
+
+def _compare(
+    bench: Bench, title: str, fleet_sizes: Iterable[int], days: list[Callable[[int], Day]]
+) -> None:
+    def line(vehicles: int, dispatch: str) -> list[object]:
+        jobs = [bench.pool.submit(play, new_day, vehicles, dispatch) for new_day in days]
+        *sums, overtime = np.transpose([job.result() for job in jobs])
+        return [
+            vehicles,
+            dispatch,
+            *(f"{s.sum():,.0f}" for s in sums),
+            f"{overtime.mean() / 60:.0f} min",
+        ]
+
+    print_table(
+        title,
+        ["Vans", "Dispatch", "Served", "Unserved", "Late", "Kilometres", "Overtime a day"],
+        (line(*setting) for setting in product(fleet_sizes, ("hold", "immediate"))),
     )

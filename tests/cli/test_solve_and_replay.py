@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.planning.manual_fleet import van
 from tests.simulation.instance_files import EXPLICIT, KILBY, VRPLIB
 from tests.support.system import antfleet
 
@@ -58,3 +59,28 @@ def test_a_mistake_gets_one_line(tmp_path, command, text, flags, cause):
     done = antfleet(command, instance, *flags)
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (1, "", 1)
     assert cause in done.stderr
+
+
+def replay_with_history(tmp_path, history):
+    fleet = {"depot": {"x": 0, "y": 0}, "vehicles": [van("V1")], "interval": "3600s"}
+    (tmp_path / "fleet.json").write_text(json.dumps(fleet))
+    (tmp_path / "orders.csv").write_text("id,x,y,kg\nA,1000,0,1\n")
+    (tmp_path / "past.csv").write_text(history)
+    files = [tmp_path / "orders.csv", "--fleet", tmp_path / "fleet.json"]
+    flags = ["--date", "2027-03-02", "--windows", 8, "--iterations", 20, "--json"]
+    return antfleet("replay", *files, *flags, "--history", tmp_path / "past.csv")
+
+
+def test_history_makes_a_van_wait_for_the_orders_that_usually_come(tmp_path):
+    rows = "id,x,y,kg,created\nP,1000,10,1,2027-03-01 09:30\nQ,1000,20,1,2027-03-03 09:30\n"
+    done = replay_with_history(tmp_path, rows)
+    [vehicle] = json.loads(done.stdout)["vehicles"]
+    assert [leg["to"] for leg in vehicle["legs"]] == ["A", "depot"]
+    assert vehicle["legs"][0]["leave"] >= "2027-03-02T10:00"
+    assert "row 3: created: is not in the past" in done.stderr
+
+
+def test_history_without_times_of_creation_is_an_error(tmp_path):
+    done = replay_with_history(tmp_path, "id,x,y,kg\nP,1000,10,1\n")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "history needs a column `created`" in done.stderr

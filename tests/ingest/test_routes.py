@@ -53,6 +53,15 @@ def test_bad_sizes_are_rejected_by_field_and_spare_the_good_order(rig):
     assert [each.id for each in rig.events("order")] == ["1"]
 
 
+def test_a_past_order_needs_its_time_of_creation_and_a_live_one_may_not_have_it(rig):
+    orders = [order("past", created="2027-03-01T09:00:00Z"), order("live")]
+
+    assert refusals(rig.post("/history", orders)) == [(1, "created")]
+    assert refusals(rig.post("/orders", orders)) == [(0, "created")]
+    assert [each.id for each in rig.events("past_order")] == ["past"]
+    assert [each.id for each in rig.events("order")] == ["live"]
+
+
 def test_a_misspelt_key_of_a_vehicle_is_an_error_and_never_a_default(rig):
     """In report 896 in VROOM's tracker, a misspelt key left a vehicle with no shift."""
     vehicle = {"id": "van-1", "shifts": {"start": "08:00", "end": "16:00"}}

@@ -94,6 +94,16 @@ def test_send_delivers_the_good_rows_and_names_the_bad_one(system, tmp_path):
     eventually(lambda: status(system, "sent", "008").get("vehicle_id") == "van")
 
 
+def test_send_takes_history_alone(system, tmp_path):
+    fleet, past = tmp_path / "seeded.yaml", tmp_path / "past.csv"
+    fleet.write_text("{depot: {lat: 52, lon: 5}, vehicles: [{id: van}]}")
+    past.write_text("id,lat,lon,created\nA,52.01,5.01,2020-03-02 09:30\n")
+
+    result = antfleet("send", "--history", past, "--fleet", fleet, "--dir", system.folder)
+
+    assert (result.returncode, result.stdout) == (0, "Fleet seeded accepted 1 of 1 past orders.\n")
+
+
 def test_send_to_an_unknown_fleet_says_so(system):
     orders = ROOT / "examples/orders.csv"
     result = antfleet("send", orders, "--fleet", "nowhere", "--dir", system.folder)

@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
 
 import pytest
+import redis as redis_py
 from aiokafka import TopicPartition
 from aiokafka.errors import ProducerFenced
 from prometheus_client import generate_latest
@@ -13,18 +14,20 @@ from prometheus_client import generate_latest
 from antfleet.planning import replan
 from antfleet.v1.event_pb2 import Event, Rejection
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet.v1.state_pb2 import FleetState
+from antfleet.v1.state_pb2 import FleetState, History
 from antfleet_services.optimizer import fleet_loop, parking, planner_pool
 from antfleet_services.optimizer.fleet_loop import OptimizerContext
-from antfleet_services.optimizer.pheromones import PheromoneCache
+from antfleet_services.optimizer.pheromones import PheromoneCache, key_of
 from antfleet_services.optimizer.worker import Optimizer
 from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.compacted import newest_by_key
 from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES, encode
 from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.observability.health import Health
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.tasks import cancel_all
 from tests.support.workers import (
+    NOON,
     as_consumed,
     fleet_event,
     new_fleet_id,
@@ -205,6 +208,38 @@ async def test_a_plan_beyond_a_records_size_is_stored_and_resumed(kafka, redis):
     assert plans[0].ByteSize() > MAX_VALUE_BYTES
     assert plans[1].state.plan.version == 2
     assert order_ids(plans[1]) == [*ids, "last"]
+
+
+@on_event_loop
+async def test_history_is_stored_only_when_it_changes_and_outlives_redis(kafka, redis, monkeypatch):
+    fleet_id, written, write = new_fleet_id(), [], Optimizer._write
+
+    def past(order_id):
+        created = {"seconds": NOON - 86_400}
+        return Event(past_order={"id": order_id, "location": {"x": 1, "y": 1}, "created": created})
+
+    async def note_keys(worker, records, rejections):
+        written.extend(key for _, _, key, *_ in records)
+        await write(worker, records, rejections)
+
+    monkeypatch.setattr(Optimizer, "_write", note_keys)
+    async with bench_on(kafka, redis) as bench, bench.plans(fleet_id) as plans:
+        async with bench.optimizer():
+            await bench.send(fleet_id, fleet_event(), past("A"), tick_event())
+            await until(lambda: plans)
+            await bench.send(fleet_id, order_event("today's"), tick_event())
+            await until(lambda: len(plans) == 2)
+        with redis_py.Redis.from_url(redis.address) as server:
+            server.delete(key_of(fleet_id))
+        async with bench.optimizer():
+            await bench.send(fleet_id, past("B"), tick_event())
+            await until(lambda: len(plans) == 3)
+        checkpoints = TopicPartition(topics.CHECKPOINTS, 0)
+        stored = await newest_by_key(bench.runtime.settings, checkpoints, History, "history/")
+
+    assert len(stored[fleet_id].days[0].orders) == 2
+    assert written.count(f"history/{fleet_id}".encode()) == 2
+    assert not any(plan.state.HasField("history") for plan in plans)
 
 
 @on_event_loop

@@ -60,6 +60,10 @@ class ManualFleet:
         goods = {} if "pickup" in terms else {"delivery": {"kg": kg}}
         self.send(order={"id": name, "location": location} | goods | terms)
 
+    def past_order(self, name, location, created, kg=1, **terms):
+        order = {"id": name, "location": location, "delivery": {"kg": kg}, "created": created}
+        self.send(past_order=order | terms)
+
     def cancel(self, name):
         self.send(cancellation={"order_id": name})
 

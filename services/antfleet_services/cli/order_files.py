@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from functools import wraps
 from pathlib import Path
@@ -10,9 +11,15 @@ from typing import Annotated, Any
 import typer
 
 from antfleet.formats.orders.file import OrderFile, read_orders
-from antfleet.formats.orders.types import DateOrder, DecimalMark, ReadOptions
+from antfleet.formats.orders.types import DateOrder, DecimalMark, FiledOrder, ReadOptions
+from antfleet.model.times import set_seconds
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet_services.cli.terminal import say
+
+HistoryFile = Annotated[
+    Path | None,
+    typer.Option("--history", help="An order file of earlier days, with a column `created`."),
+]
 
 
 def _read_options(
@@ -67,3 +74,30 @@ def read_order_file(path: Path, fleet: Fleet, read_options: ReadOptions) -> Orde
     if not file.orders:
         raise ValueError(f"{path}: {'every row was refused' if file.refused else 'has no orders'}")
     return file
+
+
+def read_history(path: Path, fleet: Fleet, read_options: ReadOptions, before: float) -> OrderFile:
+    """Reads past orders, each with its `created` set. One that is not `before` is refused.
+
+    Raises ValueError if no order is left.
+    """
+    # `--date` names the day that is planned, and these are of others.
+    file = read_order_file(path, fleet, replace(read_options, day=None))
+    past: list[FiledOrder] = []
+    refused: list[str] = []
+    for filed in file.orders:
+        if filed.created_seconds is None:
+            refused.append(f"row {filed.row}: created: is required in history")
+        elif filed.created_seconds >= before:
+            refused.append(f"row {filed.row}: created: is not in the past")
+        else:
+            set_seconds(filed.order.created, filed.created_seconds)
+            past.append(filed)
+    if not past:
+        raise ValueError(
+            f"{path}: no order has a time of creation in the past; "
+            "history needs a column `created`, or --column created=HEADER"
+        )
+    for refusal in refused:
+        say(f"Refused {refusal}")
+    return replace(file, orders=past, refused=[*file.refused, *refused])

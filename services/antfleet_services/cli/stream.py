@@ -24,6 +24,7 @@ from antfleet_services.runtime.settings import Settings
 
 _LIST_ROUTES = {
     "order": "orders",
+    "past_order": "history",
     "position": "positions",
     "report": "reports",
     "vehicle": "vehicles",

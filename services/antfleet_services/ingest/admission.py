@@ -48,6 +48,7 @@ class EventKind:
 
 
 ORDER = EventKind("order", Order, validation.check_order)
+PAST_ORDER = EventKind("past_order", Order, validation.check_past_order)
 CANCELLATION = EventKind("cancellation", Cancellation, validation.check_cancellation)
 POSITION = EventKind("position", Position, validation.check_position)
 TICK = EventKind("tick", Tick, validation.check_tick)

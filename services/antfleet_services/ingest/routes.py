@@ -66,6 +66,11 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
         """Sending an id again amends the order. An identical repeat changes nothing."""
         return await take_body(admission.ORDER, await handler.fleet(fleet_id), request)
 
+    @router.post("/history", **_writes(_one_or_many("Order")))
+    async def add_past_orders(fleet_id: str, request: Request) -> Response:
+        """Each has `created`. They are never planned: they show what days look like."""
+        return await take_body(admission.PAST_ORDER, await handler.fleet(fleet_id), request)
+
     @router.delete("/orders/{order_id:path}", **_writes())
     async def cancel_order(fleet_id: str, order_id: str) -> Response:
         fleet = await handler.fleet(fleet_id)

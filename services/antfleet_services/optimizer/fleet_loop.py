@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from antfleet.colony import Trails
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
+from antfleet.v1.state_pb2 import FleetState, History
 from antfleet_services.optimizer.backlog import Backlog, PendingWindow
 from antfleet_services.optimizer.parking import park
 from antfleet_services.optimizer.pheromones import PheromoneCache
@@ -23,7 +24,9 @@ log = logging.getLogger(__name__)
 # How long the parts of a window wait in memory for its closing, before they are parked.
 _PARK_AFTER_SECONDS = 30.0
 
-Store = Callable[["FleetLoop", PendingWindow, PlanRecord, Sequence[Rejection]], Awaitable[None]]
+Store = Callable[
+    ["FleetLoop", PendingWindow, PlanRecord, Sequence[Rejection], History | None], Awaitable[None]
+]
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,19 @@ class FleetLoop:
     """Plans one fleet's windows in order, and stores each plan before it starts the next."""
 
     def __init__(
-        self, fleet_id: str, stored: PlanRecord, context: OptimizerContext, store: Store
+        self,
+        fleet_id: str,
+        stored: PlanRecord,
+        history: History,
+        context: OptimizerContext,
+        store: Store,
     ) -> None:
         self.fleet_id = fleet_id
         self.backlog = Backlog(stored)
         self._last = stored
+        # The stored record has no history, which is stored apart and only when it changes.
+        self._state = FleetState(history=history)
+        self._state.MergeFrom(stored.state)
         self._context = context
         self._store = store
         self._trails: Trails | None = None
@@ -88,7 +99,7 @@ class FleetLoop:
         await self._arrival.wait()
 
     async def _plan(self, work: PendingWindow) -> None:
-        context, state = self._context, self._last.state
+        context, state = self._context, self._state
 
         # 1. Take up the pheromones, if this worker has yet to plan the fleet.
         started = time.perf_counter()
@@ -105,7 +116,7 @@ class FleetLoop:
             return
         outcome = planned.outcome
 
-        # 3. Store the plan, with its rejections and how far it has read, all or nothing.
+        # 3. Store the plan, with its rejections, a changed history and its offsets, all or nothing.
         started = time.perf_counter()
         record = PlanRecord(
             state=outcome.state,
@@ -113,8 +124,12 @@ class FleetLoop:
             search_seconds=outcome.search_seconds,
             first_assigned_seconds=outcome.first_assigned,
         )
+        record.state.ClearField("history")
         record.made.GetCurrentTime()
-        await self._commit(work, record, outcome.rejections)
+        history = outcome.state.history
+        has_changed = history.revision != state.history.revision
+        await self._commit(work, record, outcome.rejections, history if has_changed else None)
+        self._state = outcome.state
         storing_seconds = time.perf_counter() - started
         report_plan(context.runtime.metrics, work, planned, loading_seconds, storing_seconds)
 
@@ -133,10 +148,14 @@ class FleetLoop:
         await self._commit(work, *park(self._last, work.window, failed=True))
 
     async def _commit(
-        self, work: PendingWindow, record: PlanRecord, rejections: Sequence[Rejection]
+        self,
+        work: PendingWindow,
+        record: PlanRecord,
+        rejections: Sequence[Rejection],
+        history: History | None = None,
     ) -> None:
         record.fleet_id = self.fleet_id
         record.next_window_offset = work.next_window_offset
         record.next_event_offset = work.next_event_offset
-        await self._store(self, work, record, rejections)
+        await self._store(self, work, record, rejections, history)
         self._last = record

@@ -8,6 +8,7 @@ from aiokafka import ConsumerRecord, TopicPartition
 
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
+from antfleet.v1.state_pb2 import History
 from antfleet_services.optimizer.backlog import PendingWindow
 from antfleet_services.optimizer.fleet_loop import FleetLoop, OptimizerContext
 from antfleet_services.optimizer.report import count_rejections, gauge_values_of
@@ -24,6 +25,8 @@ from antfleet_services.runtime.tasks import cancel_all
 # Beyond this many bytes of waiting windows, the rest wait in Kafka.
 _MAX_WAITING_BYTES = 16 * 1024 * 1024
 
+_HISTORY_PREFIX = "history/"
+
 
 class Optimizer(Worker):
     """Hands one partition's windows to their fleets' loops, and stores the loops' plans."""
@@ -38,14 +41,18 @@ class Optimizer(Worker):
 
     async def restore(self, resources: AsyncExitStack) -> int:
         self._writer = await resources.enter_async_context(take_over(self._runtime, self._number))
-        source = TopicPartition(topics.PLANS, self._number)
-        stored = await newest_by_key(self._runtime.settings, source, PlanRecord)
+        settings, number = self._runtime.settings, self._number
+        stored = await newest_by_key(settings, TopicPartition(topics.PLANS, number), PlanRecord)
+        checkpoints = TopicPartition(topics.CHECKPOINTS, number)
+        histories = (
+            await newest_by_key(settings, checkpoints, History, _HISTORY_PREFIX) if stored else {}
+        )
         resources.callback(self._withdraw_metrics)
         self._tasks = await resources.enter_async_context(asyncio.TaskGroup())
         # The task group cancels just once, which the Redis client can swallow.
         resources.push_async_callback(lambda: cancel_all(*self._running))
         for fleet_id, record in stored.items():
-            self._start(fleet_id, record)
+            self._start(fleet_id, record, histories.get(fleet_id, History()))
             self._context.gauges.set(fleet_id, gauge_values_of(record))
         self._position = max((record.resume_offset for record in stored.values()), default=0)
         return self._position
@@ -56,7 +63,9 @@ class Optimizer(Worker):
             if window is None:
                 await self._write([], [rejection_of_unreadable(record)])
                 continue
-            fleet = self._fleets.get(window.fleet_id) or self._start(window.fleet_id, PlanRecord())
+            fleet = self._fleets.get(window.fleet_id) or self._start(
+                window.fleet_id, PlanRecord(), History()
+            )
             if fleet.offer(window, record.offset):
                 self._runtime.metrics[WAITING_WINDOWS].inc()
             self._position = record.offset + 1
@@ -70,8 +79,10 @@ class Optimizer(Worker):
             fleet.finish()
         await asyncio.gather(*self._running)
 
-    def _start(self, fleet_id: str, stored: PlanRecord) -> FleetLoop:
-        fleet = self._fleets[fleet_id] = FleetLoop(fleet_id, stored, self._context, self._store)
+    def _start(self, fleet_id: str, stored: PlanRecord, history: History) -> FleetLoop:
+        fleet = self._fleets[fleet_id] = FleetLoop(
+            fleet_id, stored, history, self._context, self._store
+        )
         self._running.append(self._tasks.create_task(fleet.run()))
         return fleet
 
@@ -81,6 +92,7 @@ class Optimizer(Worker):
         work: PendingWindow,
         record: PlanRecord,
         rejections: Sequence[Rejection],
+        history: History | None,
     ) -> None:
         unplanned = (
             each.backlog.first_offset(skipping=work.record_count if each is fleet else 0)
@@ -88,14 +100,19 @@ class Optimizer(Worker):
         )
         record.resume_offset = min((o for o in unplanned if o is not None), default=self._position)
         plan = encode(topics.PLANS, self._number, fleet.fleet_id, record)
-        await self._write(list(in_chunks(plan)), rejections)
+        records = list(in_chunks(plan))
+        if history is not None:
+            records.append(
+                encode(topics.CHECKPOINTS, self._number, _HISTORY_PREFIX + fleet.fleet_id, history)
+            )
+        await self._write(records, rejections)
         fleet.backlog.remove(work)
         self._runtime.metrics[WAITING_WINDOWS].dec(work.record_count)
         self._context.gauges.set(fleet.fleet_id, gauge_values_of(record))
 
-    async def _write(self, chunks: list[Record], rejections: Sequence[Rejection]) -> None:
+    async def _write(self, records: list[Record], rejections: Sequence[Rejection]) -> None:
         with self._runtime.health.working("storing a plan"):
-            await self._writer.write([*chunks, *map(rejection_record, rejections)])
+            await self._writer.write([*records, *map(rejection_record, rejections)])
         count_rejections(self._runtime.metrics, rejections)
 
     def _withdraw_metrics(self) -> None:

@@ -1,6 +1,7 @@
 """How long a search goes on."""
 
 from dataclasses import dataclass
+from math import ceil
 from time import perf_counter
 
 
@@ -10,6 +11,10 @@ class Budget:
 
     seconds: float = 1.0
     iterations: int | None = None  # in place of `seconds`
+
+    def part(self, share: float) -> "Budget":
+        iterations = None if self.iterations is None else ceil(share * self.iterations)
+        return Budget(share * self.seconds, iterations)
 
 
 class BudgetMeter:

@@ -108,3 +108,18 @@ class Problem:
     reload: float = 0.0
     move_price: float = 0.0
     haste_price: float = 0.0
+
+    def with_only(self, orders: Sequence[int]) -> "Problem":
+        """The same problem with only these orders, which are numbered anew in this sequence."""
+        dropped = len(self.orders) - len(orders)
+        return replace(
+            self,
+            space=self.space.subset([*orders, *range(len(self.orders), self.space.size)]),
+            orders=[self.orders[order] for order in orders],
+            vehicles=[
+                v._replace(under_way=v.under_way._replace(place=v.under_way.place - dropped))
+                if v.under_way
+                else v
+                for v in self.vehicles
+            ],
+        )

@@ -9,6 +9,7 @@ import numpy as np
 
 from antfleet.colony.budget import Budget, BudgetMeter
 from antfleet.colony.default import colony as default
+from antfleet.colony.default.futures import Futures, live_through
 from antfleet.colony.paper import colony as paper
 from antfleet.colony.problem import Coordinates, Order, Problem, Vehicle
 from antfleet.colony.settings import Memory, Preset, SearchResult, Settings
@@ -70,7 +71,10 @@ def solve(
 def compile_search(presets: tuple[Preset, ...] = ("default", "paper")) -> None:
     """Compile the search, or load it from the cache, so that no plan has to wait for that."""
     space = Coordinates(np.array([[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]))
-    problem = Problem(space, [Order(), Order()], [Vehicle()])
+    problem = Problem(space, [Order(), Order(windows=((0.0, inf),))], [Vehicle()])
     for preset in presets:
         settings = Settings(Budget(iterations=1), preset)
         solve(problem, settings, solve(problem, settings).memory)
+    if "default" in presets:
+        futures = Futures(problem, ["known"], [[1]], next_plan=1.0, turnover=1.0, has_history=True)
+        live_through(futures, Settings(Budget(iterations=1)), [[]], {})

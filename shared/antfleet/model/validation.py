@@ -45,6 +45,19 @@ def check_fleet_id(fleet_id: str, field: str = "fleet_id") -> None:
 
 
 def check_order(order: Order) -> None:
+    if order.HasField("created"):
+        raise InvalidError("created", "is only for past orders, which are sent as history")
+    _check_any_order(order)
+
+
+def check_past_order(order: Order) -> None:
+    if not order.HasField("created"):
+        raise InvalidError("created", "is required: when the order came in")
+    check_time("created", order.created)
+    _check_any_order(order)
+
+
+def _check_any_order(order: Order) -> None:
     check_name("id", order.id)
     check_location("location", order.location)
     # Orders come by the thousand a second, and protobuf is slow to read a field that is unset.

@@ -8,7 +8,7 @@ from time import perf_counter
 from antfleet.colony import Trails
 from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of
-from antfleet.planning.dispatch.decision import decide
+from antfleet.planning.dispatch.decision import Dispatch, expect
 from antfleet.planning.events.progress import advance
 from antfleet.planning.events.rules import apply_events
 from antfleet.planning.policy import Policy
@@ -22,6 +22,7 @@ from antfleet.planning.problem.reasons import (
     why_not_today,
 )
 from antfleet.planning.state.calendar import WorkingDay, working_day
+from antfleet.planning.state.history import merge_recent
 from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.planning.state.rollover import forget_the_past, roll_vehicle
 from antfleet.planning.writing import PlanWriter
@@ -59,21 +60,25 @@ def replan(
     started = perf_counter()
     ledger = Ledger(state, seconds_of(window.as_of))
     apply_events(ledger, window.events)
+    merge_recent(ledger)
     forget_the_past(ledger)
     on_duty = [vehicle.terms for vehicle in ledger.vehicles.values() if takes_new_work(vehicle)]
     day = working_day(ledger.fleet, on_duty, ledger.now)
+    expectation = expect(ledger, day, policy)
 
     travel_started = perf_counter()
     explanations = _out_of_area(ledger)
-    travel = TravelTimes(ledger.fleet, _locations(ledger, explanations), roads)
+    travel = TravelTimes(
+        ledger.fleet, _locations(ledger, explanations), roads, expectation.locations
+    )
     travel_seconds = perf_counter() - travel_started
 
     for vehicle in ledger.vehicles.values():
         advance(ledger, vehicle, travel)
     fleet_problem, explanations = _remaining_problem(ledger, day, travel, explanations)
-    decision = decide(
-        ledger, day, fleet_problem, trails, policy, perf_counter() - started - travel_seconds
-    )
+    seconds_spent = perf_counter() - started - travel_seconds
+    dispatch = Dispatch(ledger, fleet_problem, trails, policy, seconds_spent)
+    decision = dispatch.decide(day, travel, expectation)
     impossible = why_impossible(ledger, fleet_problem, decision.unserved)
     explanations |= {fleet_problem.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
 

@@ -1,9 +1,11 @@
 """A day to live through."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet
+from antfleet.v1.order_pb2 import Order
 
 
 @dataclass(frozen=True)
@@ -16,3 +18,8 @@ class Day:
     end: float  # nothing is dispatched from here on
     slowness: float = 1.0  # how much longer than planned drivers take, where they report
     seconds_per_unit: float | None = None  # of a benchmark instance, whose distances are meters
+
+    def with_history(self, orders: Iterable[Order]) -> "Day":
+        """The same day, which begins by sending these past orders."""
+        history = [(self.start, Event(past_order=order)) for order in orders]
+        return replace(self, events=[*history, *self.events])

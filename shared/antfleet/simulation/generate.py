@@ -32,6 +32,7 @@ def generate_day(
     bulk: bool = False,
     breakdown: bool = True,
     days_later: int = 0,
+    pickup_share: float = PICKUP_SHARE,
 ) -> Day:
     """Rush hours, clusters, time windows, cancellations and slow drivers.
 
@@ -43,7 +44,7 @@ def generate_day(
     events = []
     for number in range(orders):
         hour = _arrival_hour(chance)
-        order = _order(chance, f"{days_later + 1}-{number + 1:04}", neighbourhoods)
+        order = _order(chance, f"{days_later + 1}-{number + 1:04}", neighbourhoods, pickup_share)
         if chance.random() < WINDOW_SHARE:
             opens = start + HOUR * chance.integers(int(np.ceil(hour)) + 1, SHIFT_HOURS - 1)
             order.time_windows.add(start=timestamp(opens), end=timestamp(opens + 2 * HOUR))
@@ -98,7 +99,9 @@ def _arrival_hour(chance: np.random.Generator) -> float:
     )
 
 
-def _order(chance: np.random.Generator, order_id: str, neighbourhoods: np.ndarray) -> Order:
+def _order(
+    chance: np.random.Generator, order_id: str, neighbourhoods: np.ndarray, pickup_share: float
+) -> Order:
     in_neighbourhood = chance.random() < 0.75
     north, east = (
         chance.normal(chance.choice(neighbourhoods), 0.9)
@@ -110,6 +113,6 @@ def _order(chance: np.random.Generator, order_id: str, neighbourhoods: np.ndarra
         lon=round(DEPOT.lon + east / (KM_PER_DEGREE * cos(radians(DEPOT.lat))), 5),
     )
     order = Order(id=order_id, location=location, service=duration(60 * int(chance.integers(3, 8))))
-    goods = order.pickup if chance.random() < PICKUP_SHARE else order.delivery
+    goods = order.pickup if chance.random() < pickup_share else order.delivery
     goods["kg"] = round(min(60.0, chance.lognormal(2.2, 0.7)), 1)
     return order

@@ -108,7 +108,9 @@ def _missing_blocks(missing: NDArray[np.bool_]) -> Iterator[_Block]:
     """Covers the missing cells. Of a missing pair, the place that came later counts as new."""
     is_new = np.tril(missing | missing.T).any(axis=1)
     new, old = np.flatnonzero(is_new), np.flatnonzero(~is_new)
-    for block in chain(_cut(old, new), _cut(new, np.arange(len(missing)))):
+    blocks = chain(_cut(old, new), _cut(new, np.arange(len(missing))))
+    # Callers put the places that they need most first, so those are complete first.
+    for block in sorted(blocks, key=lambda block: max(block.sources[-1], block.destinations[-1])):
         if missing[np.ix_(*block)].any():
             yield block
 

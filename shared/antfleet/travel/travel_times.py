@@ -26,12 +26,23 @@ _ROUNDING: dict[int, Rounding] = {
 
 
 class TravelTimes:
-    """Numbers the distinct locations that it is given, from the depot on."""
+    """Numbers the distinct locations that it is given, from the depot on.
+
+    `optional` locations are those of orders that might come. They get road times only as far as
+    the limit on places allows, and a lack of them does not make the plan degraded.
+    """
 
     def __init__(
-        self, fleet: fleet_pb2.Fleet, locations: Iterable[Location], roads: Roads | None = None
+        self,
+        fleet: fleet_pb2.Fleet,
+        locations: Iterable[Location],
+        roads: Roads | None = None,
+        optional: Iterable[Location] = (),
     ) -> None:
         pairs = list(dict.fromkeys(map(pair_of, (fleet.depot, *locations))))
+        self._needed = len(pairs)
+        pairs = list(dict.fromkeys([*pairs, *map(pair_of, optional)]))
+        pairs = pairs[: max(self._needed, MOST_ROAD_PLACES)]
         self._places = {pair: place for place, pair in enumerate(pairs)}
         self._estimates = Coordinates(
             points=on_sphere(pairs) if fleet_settings.is_geographic(fleet) else np.array(pairs),
@@ -57,7 +68,7 @@ class TravelTimes:
         cut_off = no_road[DEPOT_PLACE] | no_road[:, DEPOT_PLACE]
         self.unreachable = frozenset(np.flatnonzero(cut_off).tolist())
         unknown = np.isnan(meters) | np.isnan(seconds)
-        self.degraded = bool(unknown.any())
+        self.degraded = bool(unknown[: self._needed, : self._needed].any())
         self._roads = Matrix(meters.copy(), seconds.copy())
         # No order is planned at a place that is cut off, but a vehicle may report from one.
         cells = np.nonzero(unknown | cut_off | cut_off[:, None])
@@ -71,6 +82,11 @@ class TravelTimes:
 
     def place(self, location: Location) -> int:
         return self._places[pair_of(location)]
+
+    def reaches(self, location: Location) -> bool:
+        """Whether the location has a place that a road joins to the depot."""
+        place = self._places.get(pair_of(location))
+        return place is not None and place not in self.unreachable
 
     def leg(self, origin: Location, destination: Location) -> tuple[float, float]:
         """Meters and seconds."""

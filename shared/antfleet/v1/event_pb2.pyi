@@ -201,6 +201,7 @@ class Event(_message.Message):
     VEHICLE_FIELD_NUMBER: _builtins.int
     STATUS_CHANGE_FIELD_NUMBER: _builtins.int
     REPORT_FIELD_NUMBER: _builtins.int
+    PAST_ORDER_FIELD_NUMBER: _builtins.int
     RECEIVED_FIELD_NUMBER: _builtins.int
     OFFSET_FIELD_NUMBER: _builtins.int
     offset: _builtins.int
@@ -224,6 +225,10 @@ class Event(_message.Message):
     @_builtins.property
     def report(self) -> Global___Report: ...
     @_builtins.property
+    def past_order(self) -> _order_pb2.Order:
+        """An order of an earlier day. It is never planned: it shows what days look like."""
+
+    @_builtins.property
     def received(self) -> _timestamp_pb2.Timestamp:
         """The real time at which ingest accepted it."""
 
@@ -238,14 +243,15 @@ class Event(_message.Message):
         vehicle: _fleet_pb2.Vehicle | None = ...,
         status_change: Global___StatusChange | None = ...,
         report: Global___Report | None = ...,
+        past_order: _order_pb2.Order | None = ...,
         received: _timestamp_pb2.Timestamp | None = ...,
         offset: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "order", b"order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -325,7 +331,7 @@ class Rejection(_message.Message):
     index: _builtins.int
     """Its place in the list that was sent."""
     payload: _builtins.bytes
-    """The record, or its item, as it was sent; cut to 64 KiB."""
+    """The record, or its item, as it was sent. That of an inbound record is cut to 64 KiB."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(

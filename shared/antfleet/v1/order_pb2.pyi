@@ -78,6 +78,7 @@ class Order(_message.Message):
     READY_FIELD_NUMBER: _builtins.int
     VEHICLE_ID_FIELD_NUMBER: _builtins.int
     FLEET_ID_FIELD_NUMBER: _builtins.int
+    CREATED_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     priority: _builtins.int
     """From 0 to 100. One order outranks any number of orders of lower priority."""
@@ -111,6 +112,10 @@ class Order(_message.Message):
     def ready(self) -> _timestamp_pb2.Timestamp:
         """When the goods can leave the depot, or a pickup can be collected."""
 
+    @_builtins.property
+    def created(self) -> _timestamp_pb2.Timestamp:
+        """When it came in. Only a past order, sent as history, has this."""
+
     def __init__(
         self,
         *,
@@ -125,10 +130,11 @@ class Order(_message.Message):
         ready: _timestamp_pb2.Timestamp | None = ...,
         vehicle_id: _builtins.str = ...,
         fleet_id: _builtins.str = ...,
+        created: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["location", b"location", "ready", b"ready", "service", b"service"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "location", b"location", "ready", b"ready", "service", b"service"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["delivery", b"delivery", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -50,7 +50,7 @@ class _StatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Status.ValueTy
     STATUS_UNASSIGNED: _Status.ValueType  # 1
     STATUS_PLANNED: _Status.ValueType  # 2
     STATUS_DISPATCHED: _Status.ValueType  # 3
-    """No later plan takes it back, short of a cancellation or a breakdown."""
+    """No later plan takes it back, short of an event such as a cancellation or a breakdown."""
     STATUS_DONE: _Status.ValueType  # 4
     STATUS_FAILED: _Status.ValueType  # 5
     STATUS_CANCELLED: _Status.ValueType  # 6
@@ -62,7 +62,7 @@ STATUS_UNSPECIFIED: Status.ValueType  # 0
 STATUS_UNASSIGNED: Status.ValueType  # 1
 STATUS_PLANNED: Status.ValueType  # 2
 STATUS_DISPATCHED: Status.ValueType  # 3
-"""No later plan takes it back, short of a cancellation or a breakdown."""
+"""No later plan takes it back, short of an event such as a cancellation or a breakdown."""
 STATUS_DONE: Status.ValueType  # 4
 STATUS_FAILED: Status.ValueType  # 5
 STATUS_CANCELLED: Status.ValueType  # 6

@@ -30,7 +30,7 @@ from antfleet.v1 import plan_pb2 as antfleet_dot_v1_dot_plan__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/state.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/event.proto\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x17\x61ntfleet/v1/order.proto\x1a\x16\x61ntfleet/v1/plan.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfa\x01\n\nFleetState\x12!\n\x05\x66leet\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.Fleet\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.antfleet.v1.Plan\x12\'\n\x06orders\x18\x03 \x03(\x0b\x32\x17.antfleet.v1.OrderState\x12+\n\x08vehicles\x18\x04 \x03(\x0b\x32\x19.antfleet.v1.VehicleState\x12\'\n\x08\x61rrivals\x18\x05 \x01(\x0b\x32\x15.antfleet.v1.Arrivals\x12)\n!minimising_overtime_until_seconds\x18\x06 \x01(\x01\"\xb3\x01\n\nOrderState\x12!\n\x05order\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.Order\x12#\n\x06status\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x12\n\nvehicle_id\x18\x03 \x01(\t\x12\x15\n\rknown_seconds\x18\x04 \x01(\x01\x12\x18\n\x10received_seconds\x18\x05 \x01(\x01\x12\x18\n\x10\x66inished_seconds\x18\x06 \x01(\x01\"\x91\x04\n\x0cVehicleState\x12\n\n\x02id\x18\x01 \x01(\t\x12#\n\x05terms\x18\x02 \x01(\x0b\x32\x14.antfleet.v1.Vehicle\x12\x0f\n\x07removed\x18\x03 \x01(\x08\x12\'\n\x08position\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.Position\x12/\n\x10\x64oubted_position\x18\x05 \x01(\x0b\x32\x15.antfleet.v1.Position\x12!\n\x06\x64riven\x18\x06 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12$\n\tcommitted\x18\x07 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12%\n\x06origin\x18\x08 \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x14\n\x0c\x66ree_seconds\x18\t \x01(\x01\x12\x1c\n\x0f\x61rrived_seconds\x18\n \x01(\x01H\x00\x88\x01\x01\x12 \n\x05trips\x18\x0b \x03(\x0b\x32\x11.antfleet.v1.Trip\x12\x13\n\x0bworked_date\x18\x0c \x01(\r\x12\x16\n\x0etrips_that_day\x18\r \x01(\r\x12/\n\x0bshift_start\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12-\n\tshift_end\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x12\n\x10_arrived_seconds\"\xdc\x01\n\x04Trip\x12+\n\x05stock\x18\x01 \x03(\x0b\x32\x1c.antfleet.v1.Trip.StockEntry\x12\x33\n\tcollected\x18\x02 \x03(\x0b\x32 .antfleet.v1.Trip.CollectedEntry\x12\x12\n\nparcel_ids\x18\x03 \x03(\t\x1a,\n\nStockEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x30\n\x0e\x43ollectedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"1\n\x08\x41rrivals\x12\x15\n\rfirst_quarter\x18\x01 \x01(\x03\x12\x0e\n\x06\x63ounts\x18\x02 \x03(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/state.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/event.proto\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x17\x61ntfleet/v1/order.proto\x1a\x16\x61ntfleet/v1/plan.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xcc\x02\n\nFleetState\x12!\n\x05\x66leet\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.Fleet\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.antfleet.v1.Plan\x12\'\n\x06orders\x18\x03 \x03(\x0b\x32\x17.antfleet.v1.OrderState\x12+\n\x08vehicles\x18\x04 \x03(\x0b\x32\x19.antfleet.v1.VehicleState\x12\'\n\x08\x61rrivals\x18\x05 \x01(\x0b\x32\x15.antfleet.v1.Arrivals\x12)\n!minimising_overtime_until_seconds\x18\x06 \x01(\x01\x12%\n\x07history\x18\x07 \x01(\x0b\x32\x14.antfleet.v1.History\x12)\n\rrecent_orders\x18\x08 \x03(\x0b\x32\x12.antfleet.v1.Order\"?\n\x07History\x12\x10\n\x08revision\x18\x01 \x01(\r\x12\"\n\x04\x64\x61ys\x18\x02 \x03(\x0b\x32\x14.antfleet.v1.PastDay\"y\n\x07PastDay\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\r\x12\x15\n\rsampled_share\x18\x02 \x01(\x01\x12\x0c\n\x04keys\x18\x03 \x03(\x07\x12\x17\n\x0f\x63reated_seconds\x18\x04 \x03(\x01\x12\"\n\x06orders\x18\x05 \x03(\x0b\x32\x12.antfleet.v1.Order\"\xb3\x01\n\nOrderState\x12!\n\x05order\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.Order\x12#\n\x06status\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x12\n\nvehicle_id\x18\x03 \x01(\t\x12\x15\n\rknown_seconds\x18\x04 \x01(\x01\x12\x18\n\x10received_seconds\x18\x05 \x01(\x01\x12\x18\n\x10\x66inished_seconds\x18\x06 \x01(\x01\"\x91\x04\n\x0cVehicleState\x12\n\n\x02id\x18\x01 \x01(\t\x12#\n\x05terms\x18\x02 \x01(\x0b\x32\x14.antfleet.v1.Vehicle\x12\x0f\n\x07removed\x18\x03 \x01(\x08\x12\'\n\x08position\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.Position\x12/\n\x10\x64oubted_position\x18\x05 \x01(\x0b\x32\x15.antfleet.v1.Position\x12!\n\x06\x64riven\x18\x06 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12$\n\tcommitted\x18\x07 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12%\n\x06origin\x18\x08 \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x14\n\x0c\x66ree_seconds\x18\t \x01(\x01\x12\x1c\n\x0f\x61rrived_seconds\x18\n \x01(\x01H\x00\x88\x01\x01\x12 \n\x05trips\x18\x0b \x03(\x0b\x32\x11.antfleet.v1.Trip\x12\x13\n\x0bworked_date\x18\x0c \x01(\r\x12\x16\n\x0etrips_that_day\x18\r \x01(\r\x12/\n\x0bshift_start\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12-\n\tshift_end\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x12\n\x10_arrived_seconds\"\xdc\x01\n\x04Trip\x12+\n\x05stock\x18\x01 \x03(\x0b\x32\x1c.antfleet.v1.Trip.StockEntry\x12\x33\n\tcollected\x18\x02 \x03(\x0b\x32 .antfleet.v1.Trip.CollectedEntry\x12\x12\n\nparcel_ids\x18\x03 \x03(\t\x1a,\n\nStockEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x30\n\x0e\x43ollectedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"1\n\x08\x41rrivals\x12\x15\n\rfirst_quarter\x18\x01 \x01(\x03\x12\x0e\n\x06\x63ounts\x18\x02 \x03(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,17 +42,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TRIP_COLLECTEDENTRY']._loaded_options = None
   _globals['_TRIP_COLLECTEDENTRY']._serialized_options = b'8\001'
   _globals['_FLEETSTATE']._serialized_start=201
-  _globals['_FLEETSTATE']._serialized_end=451
-  _globals['_ORDERSTATE']._serialized_start=454
-  _globals['_ORDERSTATE']._serialized_end=633
-  _globals['_VEHICLESTATE']._serialized_start=636
-  _globals['_VEHICLESTATE']._serialized_end=1165
-  _globals['_TRIP']._serialized_start=1168
-  _globals['_TRIP']._serialized_end=1388
-  _globals['_TRIP_STOCKENTRY']._serialized_start=1294
-  _globals['_TRIP_STOCKENTRY']._serialized_end=1338
-  _globals['_TRIP_COLLECTEDENTRY']._serialized_start=1340
-  _globals['_TRIP_COLLECTEDENTRY']._serialized_end=1388
-  _globals['_ARRIVALS']._serialized_start=1390
-  _globals['_ARRIVALS']._serialized_end=1439
+  _globals['_FLEETSTATE']._serialized_end=533
+  _globals['_HISTORY']._serialized_start=535
+  _globals['_HISTORY']._serialized_end=598
+  _globals['_PASTDAY']._serialized_start=600
+  _globals['_PASTDAY']._serialized_end=721
+  _globals['_ORDERSTATE']._serialized_start=724
+  _globals['_ORDERSTATE']._serialized_end=903
+  _globals['_VEHICLESTATE']._serialized_start=906
+  _globals['_VEHICLESTATE']._serialized_end=1435
+  _globals['_TRIP']._serialized_start=1438
+  _globals['_TRIP']._serialized_end=1658
+  _globals['_TRIP_STOCKENTRY']._serialized_start=1564
+  _globals['_TRIP_STOCKENTRY']._serialized_end=1608
+  _globals['_TRIP_COLLECTEDENTRY']._serialized_start=1610
+  _globals['_TRIP_COLLECTEDENTRY']._serialized_end=1658
+  _globals['_ARRIVALS']._serialized_start=1660
+  _globals['_ARRIVALS']._serialized_end=1709
 # @@protoc_insertion_point(module_scope)

@@ -36,6 +36,8 @@ class FleetState(_message.Message):
     VEHICLES_FIELD_NUMBER: _builtins.int
     ARRIVALS_FIELD_NUMBER: _builtins.int
     MINIMISING_OVERTIME_UNTIL_SECONDS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    RECENT_ORDERS_FIELD_NUMBER: _builtins.int
     minimising_overtime_until_seconds: _builtins.float
     """The end of the day on which the paper's colony switched its objective to overtime."""
     @_builtins.property
@@ -49,7 +51,17 @@ class FleetState(_message.Message):
     @_builtins.property
     def vehicles(self) -> _containers.RepeatedCompositeFieldContainer[Global___VehicleState]: ...
     @_builtins.property
-    def arrivals(self) -> Global___Arrivals: ...
+    def arrivals(self) -> Global___Arrivals:
+        """Written by 0.1.0, and read until `history` has an earlier day."""
+
+    @_builtins.property
+    def history(self) -> Global___History:
+        """It changes seldom, so the optimizer stores it apart from the plan."""
+
+    @_builtins.property
+    def recent_orders(self) -> _containers.RepeatedCompositeFieldContainer[_order_pb2.Order]:
+        """Sampled orders that have yet to be merged into `history`."""
+
     def __init__(
         self,
         *,
@@ -59,14 +71,86 @@ class FleetState(_message.Message):
         vehicles: _abc.Iterable[Global___VehicleState] | None = ...,
         arrivals: Global___Arrivals | None = ...,
         minimising_overtime_until_seconds: _builtins.float = ...,
+        history: Global___History | None = ...,
+        recent_orders: _abc.Iterable[_order_pb2.Order] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "fleet", b"fleet", "plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "fleet", b"fleet", "history", b"history", "plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "fleet", b"fleet", "minimising_overtime_until_seconds", b"minimising_overtime_until_seconds", "orders", b"orders", "plan", b"plan", "vehicles", b"vehicles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "fleet", b"fleet", "history", b"history", "minimising_overtime_until_seconds", b"minimising_overtime_until_seconds", "orders", b"orders", "plan", b"plan", "recent_orders", b"recent_orders", "vehicles", b"vehicles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FleetState: _TypeAlias = FleetState  # noqa: Y015
+
+@_typing.final
+class History(_message.Message):
+    """A bounded sample of a fleet's past orders: a record of antfleet.checkpoints.v1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REVISION_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    revision: _builtins.int
+    """Rises with each change."""
+    @_builtins.property
+    def days(self) -> _containers.RepeatedCompositeFieldContainer[Global___PastDay]:
+        """The latest days that had orders, earliest first."""
+
+    def __init__(
+        self,
+        *,
+        revision: _builtins.int = ...,
+        days: _abc.Iterable[Global___PastDay] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days", b"days", "revision", b"revision"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___History: _TypeAlias = History  # noqa: Y015
+
+@_typing.final
+class PastDay(_message.Message):
+    """Those of a day's orders whose keys are below a bound. The three lists run in step."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    SAMPLED_SHARE_FIELD_NUMBER: _builtins.int
+    KEYS_FIELD_NUMBER: _builtins.int
+    CREATED_SECONDS_FIELD_NUMBER: _builtins.int
+    ORDERS_FIELD_NUMBER: _builtins.int
+    date: _builtins.int
+    """The local date, as days since 0000-12-31."""
+    sampled_share: _builtins.float
+    """The bound, as a share of all keys, and so the share of the day's orders that is kept."""
+    @_builtins.property
+    def keys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Hashes of the orders' ids."""
+
+    @_builtins.property
+    def created_seconds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def orders(self) -> _containers.RepeatedCompositeFieldContainer[_order_pb2.Order]:
+        """They have no ids."""
+
+    def __init__(
+        self,
+        *,
+        date: _builtins.int = ...,
+        sampled_share: _builtins.float = ...,
+        keys: _abc.Iterable[_builtins.int] | None = ...,
+        created_seconds: _abc.Iterable[_builtins.float] | None = ...,
+        orders: _abc.Iterable[_order_pb2.Order] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["created_seconds", b"created_seconds", "date", b"date", "keys", b"keys", "orders", b"orders", "sampled_share", b"sampled_share"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PastDay: _TypeAlias = PastDay  # noqa: Y015
 
 @_typing.final
 class OrderState(_message.Message):

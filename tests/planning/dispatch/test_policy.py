@@ -1,21 +1,16 @@
 """Holding, anticipation and steadiness."""
 
 from dataclasses import replace
-from datetime import date
 
 import pytest
 
 from antfleet.colony import DEPOT, Order, Problem, Vehicle
 from antfleet.model.times import seconds_of
-from antfleet.planning.dispatch.forecast import expected_orders
 from antfleet.planning.dispatch.sequencing import far_end_first, ripest_first
 from antfleet.planning.policy import Policy
-from antfleet.planning.state.arrivals import count_arrival
-from antfleet.planning.state.calendar import day_on
 from antfleet.simulation.generate import generate_day
 from antfleet.simulation.replay import InProcess, live_through
 from antfleet.v1 import fleet_pb2
-from antfleet.v1.state_pb2 import Arrivals
 from tests.colony.problems import on_a_plane
 from tests.planning.manual_fleet import ManualFleet, clock, km, van, window
 
@@ -52,23 +47,6 @@ def test_vehicles_leave_at_once(settings):
 def test_holding_keeps_the_safety_margin_before_a_deadline(margin, latest):
     terms = {"time_windows": window("08:00", "10:00")}
     assert "09:00" < first_leave(terms=terms, cutoff="12:00", safety_margin=margin) <= latest
-
-
-def test_the_first_guess_is_as_many_orders_again_and_gives_way_to_the_days_pace():
-    fleet = fleet_pb2.Fleet(cutoff="10:00")
-    day = day_on(fleet, [], date(2027, 3, 2))
-    assert expected_orders(Arrivals(), day, day.start, backlog=40, today=0) == pytest.approx(40)
-    assert expected_orders(Arrivals(), day, day.start + 5 * HOUR, 40, 0) < 5
-    assert expected_orders(Arrivals(), day, day.start + 5 * HOUR, 40, 200) > 150
-
-
-def test_earlier_days_foretell_a_rush_hour():
-    day, arrivals = day_on(fleet_pb2.Fleet(), [], date(2027, 3, 2)), Arrivals()
-    for days_ago, orders in ((4, 20), (1, 40)):
-        for _ in range(orders):
-            count_arrival(arrivals, day.start + (14 - 24 * days_ago) * HOUR)
-    assert expected_orders(arrivals, day, day.start + 13 * HOUR, 0, 0) == pytest.approx(30)
-    assert expected_orders(arrivals, day, day.start + 15 * HOUR, 0, 30) == 0
 
 
 # A light order, a full one, and two more on the way out.
@@ -133,9 +111,11 @@ def quick_day(seed, **options):
     return day
 
 
-@pytest.mark.parametrize("bulk", [False, True])
-def test_orders_that_come_later_change_no_leg_that_left_before(bulk):
+@pytest.mark.parametrize(("bulk", "iterations"), [(False, 4), (True, 4), (False, 20)])
+def test_orders_that_come_later_change_no_leg_that_left_before(bulk, iterations):
+    """Twenty iterations are enough for the planner to draw futures."""
     day = quick_day(1, bulk=bulk)
+    day.fleet.search.iterations = iterations
     day.fleet.progress = fleet_pb2.PROGRESS_ASSUMED
     moment = day.start + 4 * HOUR
     future = [
@@ -159,9 +139,11 @@ def test_orders_that_come_later_change_no_leg_that_left_before(bulk):
     assert legs(day, day.end) != legs(other_day, day.end)
 
 
+@pytest.mark.parametrize("iterations", [4, 20])
 @pytest.mark.parametrize("seed", range(3))
-def test_holding_makes_no_one_late_and_adds_no_overtime_when_no_more_orders_come(seed):
+def test_holding_makes_no_one_late_and_adds_no_overtime_when_no_more_orders_come(seed, iterations):
     day = quick_day(seed, breakdown=False)
+    day.fleet.search.iterations = iterations
     day.fleet.progress = fleet_pb2.PROGRESS_ASSUMED
     day = replace(day, events=[(day.start, e) for _, e in day.events[:30] if e.HasField("order")])
     journal = live_through(day, InProcess())

@@ -11,7 +11,7 @@ from antfleet.formats.fleet_file import read_fleet
 from antfleet.formats.instances.instance import read_instance
 from antfleet.formats.orders.types import ReadOptions
 from antfleet.formats.output.exports import write_plan
-from antfleet.planning.dispatch.decision import search_settings
+from antfleet.planning.dispatch.budget import search_settings
 from antfleet.simulation.filed_day import filed_day
 from antfleet.simulation.generate import generate_day
 from antfleet.simulation.instance_day import instance_day
@@ -19,7 +19,12 @@ from antfleet.simulation.replay import Dispatcher, InProcess, live_through
 from antfleet.travel.osrm import Osrm
 from antfleet.v1 import fleet_pb2
 from antfleet_services.cli import options, outputs, progress
-from antfleet_services.cli.order_files import read_order_file, with_read_options
+from antfleet_services.cli.order_files import (
+    HistoryFile,
+    read_history,
+    read_order_file,
+    with_read_options,
+)
 
 
 @with_read_options
@@ -66,6 +71,7 @@ def replay(
     output: options.Output = None,
     plot: options.Plot = None,
     as_json: options.AsJson = False,
+    history: HistoryFile = None,
 ) -> None:
     """Live through a day window by window. The default budget is 0.25 seconds a plan."""
     is_instance = fleet_file is None and generate is None
@@ -90,6 +96,7 @@ def replay(
         day, refused = filed_day(fleet, orders, windows or 25), orders.refused
     else:
         options.require_instance(file)
+        options.refuse_flags("an instance", history=history)
         instance = read_instance(file).adjusted(
             vehicles=vehicles,
             horizon=horizon,
@@ -100,6 +107,9 @@ def replay(
         day = instance_day(instance, windows or 25, 0.5 if cutoff is None else cutoff)
 
     fleet = day.fleet
+    if history:
+        past = read_history(history, fleet, read_options, before=day.start).orders
+        day = day.with_history(filed.order for filed in past)
     fleet.search.CopyFrom(
         options.search_from(
             time, iterations, preset, seed, threads, fleet.search, default_seconds=0.25

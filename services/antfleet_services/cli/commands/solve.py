@@ -16,7 +16,7 @@ from antfleet.formats.orders.types import ReadOptions
 from antfleet.formats.output.exports import write_plan
 from antfleet.formats.output.schedule import solved_schedule
 from antfleet.model.times import seconds_of
-from antfleet.planning.dispatch.decision import search_settings
+from antfleet.planning.dispatch.budget import search_settings
 from antfleet.simulation.filed_day import filed_day, plan_ahead
 from antfleet.travel.osrm import Osrm
 from antfleet_services.cli import options, outputs, progress

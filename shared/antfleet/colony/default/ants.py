@@ -2,7 +2,7 @@
 
 from math import inf, log
 
-from antfleet.colony.default.crossing import cross_trips
+from antfleet.colony.default.crossing import best_crossing, cross_trips
 from antfleet.colony.default.rebuild import priced_cost, rebuild
 from antfleet.colony.default.ruin import ruin
 from antfleet.colony.default.trip_moves import move_trip
@@ -60,10 +60,16 @@ def _send_ant(
     totals = routes.totals[0]
     for rank in range(len(ant.waiting_before)):
         ant.waiting_before[rank] = routes.waiting_by_rank[rank]
-    cost_limit = totals.cost - ant.state[0].temperature * log(1.0 - uniform(ant.random)) + TOLERANCE
+    allowance = TOLERANCE - ant.state[0].temperature * log(1.0 - uniform(ant.random))
+    cost_limit = priced_cost(problem, routes, ant) + allowance
     centre = as_int64(scope[below(ant.random, len(scope))])
+    ant.state[0].removed = 0
 
-    if _trips_are_worth_moving(problem) and uniform(ant.random) < TRIP_MOVE_SHARE:
+    other_cut = best_crossing(problem, routes, centre, allowance) if problem.has.windows else NONE
+    if other_cut != NONE and cross_trips(problem, routes, ant, centre, other_cut):
+        if not refresh_touched(problem, routes):
+            return False
+    elif _trips_are_worth_moving(problem) and uniform(ant.random) < TRIP_MOVE_SHARE:
         if not (move_trip(problem, routes, ant, centre) and refresh_touched(problem, routes)):
             return False
     else:

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from antfleet.colony.budget import BudgetMeter
-from antfleet.colony.default.cooling import cooling_schedule
+from antfleet.colony.default.cooling import cooling_for
+from antfleet.colony.default.neighbours import pack_with_neighbours
 from antfleet.colony.default.savings import savings_tours
 from antfleet.colony.default.searcher import Searcher
 from antfleet.colony.default.threads import search_in_parallel
 from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
 from antfleet.colony.kernel.arrays import Ints
 from antfleet.colony.kernel.network import measure
-from antfleet.colony.kernel.packing import PackedProblem, pack
+from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import fresh_levels
 from antfleet.colony.kernel.random import seeded_random
 from antfleet.colony.kernel.retention import collect_trails, retain
@@ -20,14 +21,13 @@ from antfleet.colony.kernel.tours import flatten, unflatten
 from antfleet.colony.problem import Problem
 from antfleet.colony.settings import Memory, SearchResult, Settings
 
-NEIGHBOURS = 50
 PHEROMONE_ARCS = 7
 
 
 def search(
     problem: Problem, settings: Settings, meter: BudgetMeter, memory: Memory, names: Sequence[str]
 ) -> SearchResult:
-    packed = pack(problem, NEIGHBOURS)
+    packed = pack_with_neighbours(problem)
     # Among few orders, greedy ants would all build the same few plans.
     q0 = min(settings.parameters.q0, max(0.7, 1 - 10 / len(problem.orders) ** 2))
     parameters = settings.parameters._replace(q0=q0)
@@ -46,7 +46,7 @@ def search(
         _first_tours(problem, packed, memory), _filling_order(problem, packed), fill=True
     )
     first_tours, first = lead.best_tours(), lead.score
-    cooling = cooling_schedule(lead, settings)
+    cooling = cooling_for(problem, lead, settings.budget)
     if searchers:
         search_in_parallel(
             problem.space, lead, searchers, meter, cooling, np.random.default_rng(settings.seed)

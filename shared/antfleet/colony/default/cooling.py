@@ -1,13 +1,22 @@
-"""How much worse a plan the ants accept, over the course of a search."""
+"""How much worse a plan the ants accept, and how hard they press for fewer trips, over a search."""
 
 from math import sqrt
+from typing import NamedTuple
 
+import numpy as np
+
+from antfleet.colony.budget import Budget
 from antfleet.colony.default.ants import ANTS_PER_ITERATION
-from antfleet.colony.default.searcher import Cooling, Searcher
-from antfleet.colony.settings import Settings
+from antfleet.colony.kernel.network import measure
+from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.workspace import Workspace
+from antfleet.colony.problem import Loading, Problem
 
 # Only a rough size of the budget is needed, so every machine counts as this fast.
 NOMINAL_ANTS_PER_SECOND = 200_000
+
+# A few orders need no more ants than this for each pair of them, whatever the budget.
+ENOUGH_ANTS_PER_ORDER_PAIR = 300
 
 # Temperatures are in plan cost per order. With this many ants for each order the first is 1:
 # a longer search can afford to melt more of the plan.
@@ -15,20 +24,73 @@ ANTS_PER_ORDER_AT_UNIT_HEAT = 400
 HOTTEST = 2.0
 COLDEST = 0.015
 
+# A shorter search has no time to repair what the trip price does to the plan. Without time windows
+# the loads already decide how many trips there are.
+ANTS_PER_ORDER_AT_FULL_TRIP_PRICE = 500
+
 # Past this effort, cooling several times finds more than cooling more slowly.
 ANTS_PER_ORDER_PER_CYCLE = 2_500
 
 
-def cooling_schedule(searcher: Searcher, settings: Settings) -> Cooling:
-    budget, order_count = settings.budget, len(searcher.problem.orders)
-    ants = NOMINAL_ANTS_PER_SECOND * budget.seconds
-    if budget.iterations is not None:
-        ants = ANTS_PER_ITERATION * budget.iterations
-    effort = min(ants, searcher.enough_ants) / order_count
-    cycles = max(1, int(effort / ANTS_PER_ORDER_PER_CYCLE))
+class Cooling(NamedTuple):
+    """The temperature falls geometrically. The trip price fades, so that the objective decides.
+
+    A trip is shed only with its last order, and nothing else rewards the steps towards that. So
+    each trip costs the trip price times the square root of its size.
+    """
+
+    first_temperature: float
+    last_temperature: float
+    first_trip_price: float = 0.0
+    fades_by: float = 0.5  # a share of the cycle
+    cycles: int = 1
+
+    def temperature(self, spent: float) -> float:
+        if not self.first_temperature:
+            return 0.0
+        fall = self.last_temperature / self.first_temperature
+        return float(self.first_temperature * fall ** (spent * self.cycles % 1))
+
+    def trip_price(self, spent: float) -> float:
+        return self.first_trip_price * max(0.0, 1 - spent * self.cycles % 1 / self.fades_by)
+
+
+def cooling_for(problem: Problem, workspace: Workspace, budget: Budget) -> Cooling:
+    """Fits the schedule to the budget, and to the plan that the workspace starts from."""
+    effort = min(nominal_ants(budget), enough_ants(workspace.problem)) / len(problem.orders)
+    has_windows, scale = workspace.problem.has.windows, cost_per_order(workspace)
     # Time windows leave fewer ways between two good plans.
-    heat = sqrt(effort / ANTS_PER_ORDER_AT_UNIT_HEAT) * (2 if searcher.problem.has.windows else 1)
-    first = min(max(heat, COLDEST), HOTTEST)
-    served = order_count - sum(searcher.score.waiting_by_rank)
-    cost_per_order = float(searcher.routes.totals["cost"][0]) / max(1, served)
-    return lambda spent: float(cost_per_order * first * (COLDEST / first) ** (spent * cycles % 1))
+    heat = sqrt(effort / ANTS_PER_ORDER_AT_UNIT_HEAT) * (2 if has_windows else 1)
+    pressure = min(1.0, effort / ANTS_PER_ORDER_AT_FULL_TRIP_PRICE) ** 2
+    return Cooling(
+        first_temperature=scale * min(max(heat, COLDEST), HOTTEST),
+        last_temperature=scale * COLDEST,
+        first_trip_price=mean_round_trip(problem) * pressure if has_windows else 0.0,
+        cycles=max(1, int(effort / ANTS_PER_ORDER_PER_CYCLE)),
+    )
+
+
+def nominal_ants(budget: Budget) -> float:
+    if budget.iterations is not None:
+        return ANTS_PER_ITERATION * budget.iterations
+    return NOMINAL_ANTS_PER_SECOND * budget.seconds
+
+
+def enough_ants(problem: PackedProblem) -> int:
+    is_aboard = problem.orders["loading"] == Loading.ABOARD
+    # Parcels aboard pair only with those of the same vehicle, whose needs are the same.
+    loads = np.bincount(problem.orders["needs"][is_aboard])
+    pairs = len(is_aboard) ** 2 - loads.sum() ** 2 + (loads**2).sum()
+    return ENOUGH_ANTS_PER_ORDER_PAIR * int(pairs)
+
+
+def cost_per_order(workspace: Workspace) -> float:
+    """Of the workspace's present plan, without its timing costs."""
+    routes = workspace.routes
+    cost = routes.totals["cost"][0] - routes.of_vehicle["timing_cost"].sum()
+    return max(0.0, float(cost)) / max(1, int(routes.of_vehicle["orders"].sum()))
+
+
+def mean_round_trip(problem: Problem) -> float:
+    depot = len(problem.orders)
+    return 2 * float(measure(problem.space, depot, np.arange(depot))[0].mean())

@@ -1,7 +1,11 @@
 """Two trips that an ant has cut can swap ends, which moves more stops than it could reinsert."""
 
+from math import inf
+
+import numpy as np
+
 from antfleet.colony.kernel.ant import Ant
-from antfleet.colony.kernel.arrays import TOLERANCE, Ints
+from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled, inlined
 from antfleet.colony.kernel.edits import close_if_empty, detach, insert
 from antfleet.colony.kernel.feasibility import may_carry
@@ -10,8 +14,12 @@ from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.random import uniform
 from antfleet.colony.kernel.routes import Routes, is_order, next_of, place_of, previous_of, trip_of
 
-# The two new legs may be this much longer than the two they replace.
+# The two new legs may be this much longer than the two they replace. Time windows allow so
+# few crossings that nearly any is worth a try.
 MOST_LENGTHENING = 0.4
+MOST_TIMED_LENGTHENING = 2.0
+
+CROSSING_NEIGHBOURS = 20
 
 
 @compiled
@@ -21,7 +29,9 @@ def cross_trips(problem: PackedProblem, routes: Routes, ant: Ant, cut: int, othe
     Tells whether it did: not where that looks too long, late or heavy.
     """
     turned = not problem.has.windows and uniform(ant.random) < 0.5
-    if not _looks_promising(problem, routes, cut, other_cut, turned):
+    replaced = routes.nodes[cut].leg + routes.nodes[other_cut].leg
+    most_added = replaced * (MOST_TIMED_LENGTHENING if problem.has.windows else MOST_LENGTHENING)
+    if _lengthening(problem, routes, cut, other_cut, turned) > most_added:
         return False
     trip, other_trip = trip_of(routes, cut), trip_of(routes, other_cut)
     spare = ant.removed[ant.state[0].removed :]
@@ -42,6 +52,24 @@ def cross_trips(problem: PackedProblem, routes: Routes, ant: Ant, cut: int, othe
     for head in (trip, other_trip):
         close_if_empty(problem, routes, head)
     return True
+
+
+@inlined
+def best_crossing(problem: PackedProblem, routes: Routes, order: int, most_added: float) -> int:
+    """Returns the cut in a neighbour's trip that is best crossed with a cut after this order.
+
+    That is NONE unless one is in time and lengthens the plan by less than `most_added`.
+    """
+    trip, found = trip_of(routes, order), NONE
+    for slot in range(1, min(CROSSING_NEIGHBOURS, problem.neighbours.shape[1])):
+        neighbour = as_int64(problem.neighbours[order, slot])
+        if trip == NONE or trip_of(routes, neighbour) in (NONE, trip):
+            continue
+        other_cut = previous_of(routes, neighbour)
+        added = _lengthening(problem, routes, order, other_cut, False)
+        if added < most_added:
+            found, most_added = other_cut, added
+    return found
 
 
 @inlined
@@ -69,9 +97,10 @@ def _lay(problem: PackedProblem, routes: Routes, orders: Ints, after: int, backw
 
 
 @inlined
-def _looks_promising(
+def _lengthening(
     problem: PackedProblem, routes: Routes, cut: int, other_cut: int, turned: bool
-) -> bool:
+) -> float:
+    """What the two new legs add to the plan's length. It is infinite if either arrives too late."""
     beyond, other_beyond = next_of(routes, cut), next_of(routes, other_cut)
     joints = (
         ((cut, other_cut), (beyond, other_beyond))
@@ -81,12 +110,14 @@ def _looks_promising(
     added = -routes.nodes[cut].leg - routes.nodes[other_cut].leg
     for node, following in joints:
         origin, destination = place_of(routes, node), place_of(routes, following)
-        added += distance(problem.network, origin, destination)
         if problem.has.windows:
-            arrival = routes.times[node].depart + travel_time(problem.network, origin, destination)
-            if arrival > routes.times[following].latest:
-                return False
-    return bool(added <= MOST_LENGTHENING * (routes.nodes[cut].leg + routes.nodes[other_cut].leg))
+            time_left = (
+                routes.times[np.uint32(following)].latest - routes.times[np.uint32(node)].depart
+            )
+            if time_left < 0 or travel_time(problem.network, origin, destination) > time_left:
+                return inf
+        added += distance(problem.network, origin, destination)
+    return float(added)
 
 
 @inlined

@@ -41,9 +41,9 @@ def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int, a
 
 @inlined
 def priced_cost(problem: PackedProblem, routes: Routes, ant: Ant) -> float:
-    """The plan's cost, plus the price of the overtime that this ant has added."""
+    """The plan's cost, plus the prices of its fragmentation and of the overtime just added."""
     totals = routes.totals[0]
-    cost = totals.cost
+    cost = totals.cost + ant.state[0].trip_price * totals.fragmentation
     if problem.has.overtime or problem.haste_price:
         for slot in range(totals.touched):
             vehicle = as_int64(routes.touched[slot])

@@ -28,7 +28,8 @@ def ruin(
 
     Returns the nodes after which the last two trips were cut, where there are such.
     """
-    ant.state[0].removed = 0
+    state = ant.state[0]
+    state.removed = state.cut_trips = 0
     if routes.totals[0].waiting:
         _take_waiting(problem, routes, ant, centre)
     longest = min(LONGEST_STRING, mean_trip)
@@ -46,6 +47,8 @@ def ruin(
         cut = _take_string(problem, routes, ant, order, longest)
         if routes.trips[trip].size:
             last_cut, earlier_cut = cut, last_cut
+            ant.cut_trips[state.cut_trips] = trip
+            state.cut_trips += 1
         strings_left -= 1
         if strings_left == 0:
             break

@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from antfleet.colony.budget import BudgetMeter
-from antfleet.colony.default.searcher import Cooling, Searcher
+from antfleet.colony.default.cooling import Cooling
+from antfleet.colony.default.searcher import Searcher
 from antfleet.colony.kernel.arrays import Ints
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.kernel.tours import END

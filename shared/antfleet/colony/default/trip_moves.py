@@ -31,7 +31,6 @@ def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> b
     announced = as_int64(problem.orders[order].announced_vehicle)
     if announced >= 0 and announced != vehicle:
         other_vehicle = announced
-    ant.state[0].removed = 0
     turn = _turn_of(problem, routes, vehicle, trip)
     size = _take_trip(problem, routes, ant, trip)
 

@@ -19,10 +19,12 @@ ANT_STATE = record(
     temperature=np.float64,
     overtime_price=np.float64,  # in distance per unit of time
     free_overtime=np.float64,  # overtime up to here has no price
+    trip_price=np.float64,  # of a unit of the plan's fragmentation
     speed=np.float64,  # the scale of that price
     ants_sent=np.int64,
     stamp=np.int64,  # marks the trips that the present step has seen
     removed=np.int64,
+    cut_trips=np.int64,
     next_to_reinforce=np.int64,
 )
 
@@ -32,6 +34,7 @@ class Ant(NamedTuple):
     random: RandomState
     pheromone: Floats
     removed: Ints  # the orders that it has yet to place
+    cut_trips: Ints  # the trips that it took them from
     sort_keys: Floats
     waiting_before: Ints  # by rank, as the ant found the plan
     state: Records  # one record
@@ -47,6 +50,7 @@ def new_ant(
         random=random,
         pheromone=pheromone,
         removed=np.zeros(len(problem.orders), np.int32),
+        cut_trips=np.zeros(len(problem.orders), np.int32),
         sort_keys=np.zeros(len(problem.orders)),
         waiting_before=np.zeros(problem.orders["rank"].max(initial=0) + 1, np.int32),
         state=state,

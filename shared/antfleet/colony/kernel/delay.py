@@ -30,8 +30,7 @@ def finish_with(
         problem.network, order, destination, onward
     )
     if not problem.has.windows:
-        shortcut = duration(problem.network, origin, destination, routes.nodes[after].leg)
-        return float(finish + drive_there + stay_and_go - shortcut)
+        return float(finish + drive_there + stay_and_go - routes.nodes[after].drive)
     depart = max(routes.times[after].depart, release + routes.times[after].elapsed)
     arrival = service_start(problem, order, depart + drive_there) + stay_and_go
     return _finish_after_arrival(routes, following, arrival, finish)

@@ -1,8 +1,9 @@
 """The only ways in which routes change. Each edit is journalled until it is kept or undone."""
 
+import numpy as np
+
 from antfleet.colony.kernel.arrays import NONE
 from antfleet.colony.kernel.compiled import as_int64, compiled, inlined
-from antfleet.colony.kernel.feasibility import refresh_route
 from antfleet.colony.kernel.network import distance, duration
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import (
@@ -18,6 +19,7 @@ from antfleet.colony.kernel.routes import (
     trip_of,
     vehicle_of,
 )
+from antfleet.colony.kernel.summaries import refresh_route
 
 
 @inlined
@@ -104,33 +106,33 @@ def _note(routes: Routes, node: int, was_after: int, vehicle: int) -> None:
 
 @inlined
 def _link(problem: PackedProblem, routes: Routes, node: int, after: int) -> None:
-    nodes, following, trip = routes.nodes, next_of(routes, after), trip_of(routes, after)
-    vehicle, place = vehicle_of(routes, trip), place_of(routes, node)
-    shortcut = nodes[after].leg
-    nodes[after].next = nodes[following].previous = node
-    nodes[node].previous, nodes[node].next = after, following
-    nodes[after].leg = distance(problem.network, place_of(routes, after), place)
-    nodes[node].leg = distance(problem.network, place, place_of(routes, following))
+    following, trip = next_of(routes, after), trip_of(routes, after)
+    vehicle, old = vehicle_of(routes, trip), routes.nodes[np.uint32(after)]
+    shortcut, shortcut_drive = old.leg, old.drive
+    _connect(problem, routes, after, node)
+    _connect(problem, routes, node, following)
     if is_order(problem, node):
-        nodes[node].trip = trip
+        routes.nodes[np.uint32(node)].trip = trip
         drop_waiting(problem, routes, node)
     else:
         routes.trips[node].vehicle = vehicle
         routes.totals[0].spare_loadings -= 1
         for dimension in range(routes.room.shape[1]):
             routes.room[node, dimension] = problem.capacity[vehicle, dimension]
-    _account(problem, routes, node, shortcut, 1)
+    there, onward = routes.nodes[np.uint32(after)], routes.nodes[np.uint32(node)]
+    detour = there.leg + onward.leg - shortcut
+    _account(problem, routes, node, detour, there.drive + onward.drive - shortcut_drive, 1)
 
 
 @inlined
 def _unlink(problem: PackedProblem, routes: Routes, node: int) -> None:
-    nodes, after, following = routes.nodes, previous_of(routes, node), next_of(routes, node)
-    shortcut = distance(problem.network, place_of(routes, after), place_of(routes, following))
-    _account(problem, routes, node, shortcut, -1)
-    nodes[after].next, nodes[after].leg = following, shortcut
-    nodes[following].previous = after
+    after = previous_of(routes, node)
+    there, onward = routes.nodes[np.uint32(after)], routes.nodes[np.uint32(node)]
+    length, drive = there.leg + onward.leg, there.drive + onward.drive
+    _connect(problem, routes, after, next_of(routes, node))
+    _account(problem, routes, node, length - there.leg, drive - there.drive, -1)
     if is_order(problem, node):
-        nodes[node].trip = NONE
+        onward.trip = NONE
         add_waiting(problem, routes, node)
     else:
         routes.spare_loadings[routes.totals[0].spare_loadings] = node
@@ -138,33 +140,35 @@ def _unlink(problem: PackedProblem, routes: Routes, node: int) -> None:
 
 
 @inlined
-def _account(problem: PackedProblem, routes: Routes, node: int, shortcut: float, sign: int) -> None:
-    """Add a linked node to the running sums, or take it from them."""
-    trip, after = trip_of(routes, node), previous_of(routes, node)
-    vehicle = vehicle_of(routes, trip)
-    route, there, onward = (
-        routes.of_vehicle[vehicle],
-        routes.nodes[after].leg,
-        routes.nodes[node].leg,
-    )
-    cost, stay = there + onward - shortcut, problem.reload
+def _connect(problem: PackedProblem, routes: Routes, node: int, following: int) -> None:
+    origin, destination = place_of(routes, node), place_of(routes, following)
+    links = routes.nodes[np.uint32(node)]
+    links.next, routes.nodes[np.uint32(following)].previous = following, node
+    links.leg = distance(problem.network, origin, destination)
+    if problem.has.shifts:
+        links.drive = duration(problem.network, origin, destination, links.leg)
+
+
+@inlined
+def _account(
+    problem: PackedProblem, routes: Routes, node: int, detour: float, extra_drive: float, sign: int
+) -> None:
+    """Adds a node to the running sums or, with a sign of -1, takes it from them."""
+    trip, totals = np.uint32(trip_of(routes, node)), routes.totals[0]
+    vehicle = vehicle_of(routes, trip_of(routes, node))
+    route, cost, stay = routes.of_vehicle[np.uint32(vehicle)], detour, problem.reload
     if is_order(problem, node):
         cost += move_price(problem, node, vehicle)
-        stay = problem.orders[node].service
+        stay = problem.orders[np.uint32(node)].service
         route.orders += sign
+        smaller_size = np.uint32(routes.trips[trip].size + min(sign, 0))
+        totals.fragmentation += sign * routes.fragmentation_step[smaller_size]
         routes.trips[trip].size += sign
         for dimension in range(routes.room.shape[1]):
-            routes.room[trip, dimension] -= sign * problem.delivery[node, dimension]
+            routes.room[trip, dimension] -= sign * problem.delivery[np.uint32(node), dimension]
     else:
         route.trips += sign
-    routes.totals[0].cost += sign * cost
+    totals.cost += sign * cost
     if problem.has.shifts and not problem.has.windows:
         # No one ever waits, so a route's time is a plain sum.
-        origin, place = place_of(routes, after), place_of(routes, node)
-        destination = place_of(routes, next_of(routes, node))
-        route.finish += sign * (
-            stay
-            + duration(problem.network, origin, place, there)
-            + duration(problem.network, place, destination, onward)
-            - duration(problem.network, origin, destination, shortcut)
-        )
+        route.finish += sign * (stay + extra_drive)

@@ -1,23 +1,15 @@
-"""What a route must obey, and the summaries that check an insertion in constant time."""
+"""What a route must obey, and what its finish costs."""
 
 from math import inf
 
 import numpy as np
 
 from antfleet.colony.kernel.arrays import TOLERANCE
-from antfleet.colony.kernel.compiled import Records, compiled, inlined
-from antfleet.colony.kernel.network import duration
+from antfleet.colony.kernel.compiled import Records, inlined
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import (
     Routes,
-    end_of,
     is_loading,
-    is_order,
-    next_of,
-    place_of,
-    previous_of,
-    start_of,
-    start_time,
     vehicle_of,
 )
 from antfleet.colony.problem import Loading
@@ -90,7 +82,7 @@ def service_start(problem: PackedProblem, order: int, arrival: float) -> float:
     """When service can begin; infinite once the last window has closed."""
     details = problem.orders[np.uint32(order)]
     start = max(arrival, details.opens)
-    for gap in range(details.first_gap, details.end_gap):
+    for gap in range(details.first_gap, details.end_gap if len(problem.gaps) else 0):
         if problem.gaps[gap, 0] + TOLERANCE < start < problem.gaps[gap, 1]:
             start = problem.gaps[gap, 1]
     return float(start) if start <= details.closes + TOLERANCE else inf
@@ -100,7 +92,7 @@ def service_start(problem: PackedProblem, order: int, arrival: float) -> float:
 def latest_service_start(problem: PackedProblem, order: int, deadline: float) -> float:
     details = problem.orders[np.uint32(order)]
     start = min(deadline, details.closes)
-    for gap in range(details.first_gap, details.end_gap):
+    for gap in range(details.first_gap, details.end_gap if len(problem.gaps) else 0):
         if problem.gaps[gap, 0] < start < problem.gaps[gap, 1] - TOLERANCE:
             start = problem.gaps[gap, 0]
     return float(start)
@@ -133,92 +125,3 @@ def max_overtime(problem: PackedProblem, routes: Routes) -> float:
         route = routes.of_vehicle[vehicle]
         most = max(most, overtime(problem.vehicles[vehicle], route.finish, route.orders))
     return most
-
-
-@inlined
-def refresh_route(problem: PackedProblem, routes: Routes, vehicle: int) -> bool:
-    """Bring a route's summaries up to date, and tell whether it is legal.
-
-    The constant-time checks are exact for single windows on a metric network. This has the last
-    word, since with gaps between windows, or a matrix with shortcuts, they can be too kind.
-    """
-    route, legal = routes.of_vehicle[vehicle], True
-    if problem.has.windows:
-        _summarise_times(problem, routes, vehicle)
-    if problem.has.pickups:
-        legal = _summarise_loads(problem, routes, vehicle)
-    # A vehicle with nothing to do is legal however late it gets home.
-    on_time = route.finish <= problem.vehicles[vehicle].latest_return + TOLERANCE
-    route.legal = route.orders == 0 or (legal and on_time and route.finish < inf)
-    return bool(route.legal)
-
-
-@inlined
-def _summarise_times(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
-    node, end = start_of(problem, vehicle), end_of(problem, vehicle)
-    clock, elapsed = start_time(problem, vehicle), 0.0
-    while node != end:
-        times, following = routes.times[np.uint32(node)], next_of(routes, node)
-        leg = routes.nodes[np.uint32(node)].leg
-        drive = duration(problem.network, place_of(routes, node), place_of(routes, following), leg)
-        times.depart, times.elapsed, times.remaining = clock, elapsed, drive
-        node, clock = following, clock + drive
-        if is_order(problem, node):
-            service = problem.orders[np.uint32(node)].service
-            clock = service_start(problem, node, clock) + service
-            elapsed += drive + service
-        elif node != end:
-            clock = max(clock + problem.reload, _trip_release(problem, routes, node))
-            elapsed = 0.0
-    routes.of_vehicle[vehicle].finish = clock
-
-    latest, remaining = problem.vehicles[vehicle].latest_return, 0.0
-    while node != start_of(problem, vehicle):
-        times = routes.times[np.uint32(node)]
-        if node != end:
-            stay = (
-                problem.orders[np.uint32(node)].service
-                if is_order(problem, node)
-                else problem.reload
-            )
-            latest -= stay + times.remaining  # the way out left the leg's duration there
-            remaining += stay + times.remaining
-            if is_order(problem, node):
-                latest = latest_service_start(problem, node, latest)
-        times.latest, times.remaining = latest, remaining
-        node = previous_of(routes, node)
-
-
-@inlined
-def _trip_release(problem: PackedProblem, routes: Routes, head: int) -> float:
-    release, node = -inf, next_of(routes, head)
-    while problem.has.releases and is_order(problem, node):
-        release = max(release, problem.orders[np.uint32(node)].release)
-        node = next_of(routes, node)
-    return release
-
-
-@compiled
-def _summarise_loads(problem: PackedProblem, routes: Routes, vehicle: int) -> bool:
-    legal = True
-    for dimension in range(routes.room.shape[1]):
-        node, spare, least = start_of(problem, vehicle), problem.headroom[vehicle, dimension], inf
-        while node != end_of(problem, vehicle):
-            if is_order(problem, node):
-                spare += problem.delivery[node, dimension] - problem.pickup[node, dimension]
-            elif is_loading(problem, node):
-                spare, least = routes.room[node, dimension], inf
-            least = min(least, spare)
-            routes.spare_before[node, dimension] = least
-            routes.spare_after[node, dimension] = spare
-            legal &= spare >= -TOLERANCE
-            node = next_of(routes, node)
-        while node != start_of(problem, vehicle):
-            before = previous_of(routes, node)
-            if is_order(problem, node):
-                later = routes.spare_after[node, dimension]
-                routes.spare_after[before, dimension] = min(
-                    routes.spare_after[before, dimension], later
-                )
-            node = before
-    return legal

@@ -7,9 +7,16 @@ from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.best import Best, save_best
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
 from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
-from antfleet.colony.kernel.feasibility import refresh_route
 from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.kernel.routes import Routes, trip_of, vehicle_of
+from antfleet.colony.kernel.routes import (
+    Routes,
+    is_loading,
+    next_of,
+    previous_of,
+    trip_of,
+    vehicle_of,
+)
+from antfleet.colony.kernel.summaries import refresh_between
 from antfleet.colony.kernel.tours import adopt
 from antfleet.colony.kernel.transition import Position, choose_position
 
@@ -19,7 +26,11 @@ def insert_at(problem: PackedProblem, routes: Routes, order: int, position: Posi
     """Insert the order, and return the node before it."""
     after = open_trip(problem, routes, position.after) if position.opens_trip else position.after
     insert(problem, routes, order, after)
-    refresh_route(problem, routes, vehicle_of(routes, trip_of(routes, order)))
+    trip = trip_of(routes, order)
+    # An order that is released late holds back its whole trip.
+    is_held = problem.has.releases and problem.orders[order].release > routes.times[trip].depart
+    first = previous_of(routes, trip) if is_held and is_loading(problem, trip) else position.after
+    refresh_between(problem, routes, vehicle_of(routes, trip), first, next_of(routes, order))
     return after
 
 
@@ -35,6 +46,7 @@ def start_from(
 ) -> None:
     """Start from earlier tours. With `fill`, first add what they lack, in the order of `scope`."""
     adopt(problem, routes, flat, scope)
+    ant.state[0].cut_trips = 0
     if fill:
         place_waiting(problem, routes, ant, scope)
     save_best(problem, routes, best)

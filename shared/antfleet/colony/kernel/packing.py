@@ -17,6 +17,7 @@ ORDER = record(
     opens=np.float64,  # the start of its first time window
     closes=np.float64,  # the end of its last
     release=np.float64,
+    leaving_price=np.float64,  # paid if it leaves before the next plan; if negative, if it waits
     first_gap=np.int32,  # its rows of `PackedProblem.gaps`
     end_gap=np.int32,
     rank=np.int32,  # 0 is the highest priority
@@ -65,6 +66,7 @@ class PackedProblem(NamedTuple):
     move_price: float
     haste_price: float
     has: Features
+    next_plan: float = -inf  # finite where departures have a price
 
 
 def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
@@ -137,6 +139,7 @@ def _pack_orders(
                 windows[0][0],
                 windows[-1][1],
                 order.release,
+                0.0,
                 first_gap,
                 len(gaps),
                 rank[order.priority],

@@ -17,12 +17,18 @@ from antfleet.colony.problem import ANY_VEHICLE
 
 NODE = record(
     leg=np.float64,  # the distance to the next node
+    drive=np.float64,  # the time to it; kept only for a problem with shifts
     next=np.uint32,
     previous=np.uint32,
     place=np.uint32,
     trip=np.int32,  # NONE for an order that is not served
 )
-TRIP = record(seen=np.int64, vehicle=np.uint32, size=np.int32)
+TRIP = record(
+    seen=np.int64,
+    vehicle=np.uint32,
+    size=np.int32,
+    leaves=np.bool_,  # before the next plan; kept only where departures have a price
+)
 TIMES = record(
     depart=np.float64,  # the earliest time to leave the node
     elapsed=np.float64,  # driving and service from the trip's departure until then
@@ -31,6 +37,7 @@ TIMES = record(
 )
 ROUTE = record(
     finish=np.float64,
+    timing_cost=np.float64,
     finish_before=np.float64,  # as the journal found it
     orders=np.int32,
     orders_before=np.int32,
@@ -41,7 +48,8 @@ ROUTE = record(
 )
 CHANGE = record(node=np.uint32, was_after=np.int32)  # NONE if the node was linked in
 TOTALS = record(
-    cost=np.float64,  # distance, and the price of moved stops
+    cost=np.float64,  # distance, the price of moved stops, and the routes' timing costs
+    fragmentation=np.float64,  # the sum of the square roots of the trips' sizes
     waiting=np.int64,
     spare_loadings=np.int64,
     changes=np.int64,
@@ -64,6 +72,7 @@ class Routes(NamedTuple):
     journal: Records
     touched: Ints
     totals: Records  # one record
+    fragmentation_step: Floats  # what one more order adds, by the size of its trip
 
 
 def allocate_routes(problem: PackedProblem) -> Routes:
@@ -87,6 +96,7 @@ def allocate_routes(problem: PackedProblem) -> Routes:
         journal=np.zeros(10 * loading_count, CHANGE),
         touched=np.zeros(vehicle_count, np.int32),
         totals=np.zeros(1, TOTALS),
+        fragmentation_step=np.diff(np.sqrt(np.arange(order_count + 2.0))),
     )
 
 
@@ -174,6 +184,7 @@ def clear(problem: PackedProblem, routes: Routes, scope: Ints) -> None:
     """Empty every route, and leave the orders in `scope` waiting."""
     totals = routes.totals[0]
     totals.cost = totals.waiting = totals.spare_loadings = totals.changes = totals.touched = 0
+    totals.fragmentation = 0.0
     routes.waiting_slot[:] = NONE
     routes.waiting_by_rank[:] = 0
     for node in range(len(routes.nodes) - 1, -1, -1):
@@ -197,13 +208,15 @@ def _empty_route(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
     routes.nodes[start].place = place
     routes.nodes[start].next = end
     routes.nodes[start].leg = way_home
+    routes.nodes[start].drive = travel_time(problem.network, place, problem.depot)
     routes.nodes[end].previous = start
     routes.trips[start].vehicle = routes.trips[end].vehicle = vehicle
     routes.totals[0].cost += way_home
     for dimension in range(routes.room.shape[1]):
         routes.room[start, dimension] = problem.stock[vehicle, dimension]
     route = routes.of_vehicle[vehicle]
-    route.finish = start_time(problem, vehicle) + travel_time(problem.network, place, problem.depot)
+    route.finish = start_time(problem, vehicle) + routes.nodes[start].drive
     route.orders = route.trips = 0
+    route.timing_cost = 0.0
     route.touched = False
     route.unsaved = route.legal = True

@@ -8,7 +8,7 @@ from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.best import Best
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point
 from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
-from antfleet.colony.kernel.feasibility import new_trip_accepts, refresh_route, trip_accepts
+from antfleet.colony.kernel.feasibility import new_trip_accepts, trip_accepts
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import (
     Routes,
@@ -19,6 +19,7 @@ from antfleet.colony.kernel.routes import (
     start_of,
     trip_of,
 )
+from antfleet.colony.kernel.summaries import refresh_route
 from antfleet.colony.problem import DEPOT, Tour
 
 END = -2

@@ -13,7 +13,7 @@ from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, new_stamp
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE
 from antfleet.colony.kernel.compiled import as_int64, inlined
 from antfleet.colony.kernel.delay import cost_of_finishing, finish_with, finish_with_trip
-from antfleet.colony.kernel.feasibility import load_fits, new_trip_accepts, trip_accepts
+from antfleet.colony.kernel.feasibility import AT_DEPOT, load_fits, new_trip_accepts, trip_accepts
 from antfleet.colony.kernel.network import distance
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import level
@@ -31,12 +31,16 @@ from antfleet.colony.kernel.routes import (
     trip_of,
     vehicle_of,
 )
+from antfleet.colony.kernel.timing_costs import departure_price
 
-# An order is tried in the trips of this many of its nearest neighbours.
-CANDIDATES = 32
+# An order is tried in the trips of this many of its neighbours, and of the rest only if need be.
+CANDIDATES = 20
 
 # How often an ant that is about to give up tries every other trip first.
 FAR_SEARCH_SHARE = 0.1
+
+# In a trip longer than this, the positions that are in time are found from the neighbour.
+LONG_TRIP = 16
 
 
 class Position(NamedTuple):
@@ -49,32 +53,47 @@ class Position(NamedTuple):
 def choose_position(
     problem: PackedProblem, routes: Routes, ant: Ant, order: int, q0: float, most_cost: float
 ) -> Position:
-    """Try the trips of the order's neighbours, and a new trip. Look farther only if need be."""
+    """Tries the trips that the ant has cut, those of the order's neighbours, and a new trip."""
     best, stamp = Position(NONE, False, most_cost), new_stamp(ant)
-    for slot in range(1, min(CANDIDATES + 1, problem.neighbours.shape[1])):
-        trip = trip_of(routes, problem.neighbours[np.uint32(order), np.uint32(slot)])
+    for slot in range(1 - ant.state[0].cut_trips, problem.neighbours.shape[1]):
+        if slot > CANDIDATES and best.after != NONE:
+            break
+        near = _candidate(problem, ant, order, slot)
+        trip = trip_of(routes, near)
         if trip != NONE and routes.trips[np.uint32(trip)].seen != stamp:
             routes.trips[np.uint32(trip)].seen = stamp
-            best = _best_in_trip(problem, routes, ant, order, trip, q0, best)
+            # A crossing can have emptied a trip since it was cut.
+            if routes.trips[np.uint32(trip)].size:
+                best = _best_in_trip(problem, routes, ant, order, trip, near, q0, best)
 
     looks_everywhere = best.after == NONE and (
         most_cost == inf or uniform(ant.random) < FAR_SEARCH_SHARE
     )
-    for vehicle in range(
-        len(problem.vehicles) if looks_everywhere or problem.has.restrictions else 0
-    ):
+    may_join = problem.has.restrictions and problem.orders[order].loading != AT_DEPOT
+    for vehicle in range(len(problem.vehicles) if looks_everywhere or may_join else 0):
+        if routes.of_vehicle[vehicle].trips == 0 and not problem.vehicles[vehicle].under_way:
+            continue
         trip, end = start_of(problem, vehicle), end_of(problem, vehicle)
         # A trip under way may have no order left by which a neighbour could lead to it.
         while trip != end and (looks_everywhere or routes.trips[trip].size == 0):
             if routes.trips[trip].seen != stamp:
-                best = _best_in_trip(problem, routes, ant, order, trip, q0, best)
+                best = _best_in_trip(problem, routes, ant, order, trip, trip, q0, best)
             trip = _next_head(problem, routes, vehicle, trip) if looks_everywhere else end
 
     network, depot = problem.network, problem.depot
     round_trip = distance(network, depot, order) + distance(network, order, depot)
+    round_trip += ant.state[0].trip_price * routes.fragmentation_step[0]
     if round_trip < best.score * ant.parameters.deposit:
         best = _best_new_trip(problem, routes, ant, order, round_trip, q0, best)
     return best
+
+
+@inlined
+def _candidate(problem: PackedProblem, ant: Ant, order: int, slot: int) -> int:
+    """A node that leads to a trip. Slots up to 0 hold the cut trips, and later ones neighbours."""
+    if slot > 0:
+        return as_int64(problem.neighbours[np.uint32(order), np.uint32(slot)])
+    return as_int64(ant.cut_trips[-slot])
 
 
 @inlined
@@ -94,6 +113,7 @@ def _best_in_trip(
     ant: Ant,
     order: int,
     trip: int,
+    near: int,
     q0: float,
     best: Position,
 ) -> Position:
@@ -103,8 +123,10 @@ def _best_in_trip(
     release = details.release if is_loading(problem, trip) else -inf
     if problem.has.releases and release > routes.times[trip].latest + problem.reload + TOLERANCE:
         return best
-    price = move_price(problem, order, vehicle)
-    after = trip
+    price = _price_of_joining(problem, routes, ant, order, trip)
+    if price >= best.score * ant.parameters.deposit:
+        return best
+    after = _first_position(problem, routes, order, trip, near)
     while True:
         following = next_of(routes, after)
         if (
@@ -140,6 +162,32 @@ def _best_in_trip(
         if not is_order(problem, following):
             return best
         after = following
+
+
+@inlined
+def _price_of_joining(
+    problem: PackedProblem, routes: Routes, ant: Ant, order: int, trip: int
+) -> float:
+    """What the order costs at any position of the trip, beside its detour."""
+    price = move_price(problem, order, vehicle_of(routes, trip))
+    size = np.uint32(routes.trips[np.uint32(trip)].size)
+    price += ant.state[0].trip_price * routes.fragmentation_step[size]
+    if problem.next_plan > -inf:
+        price += departure_price(problem, order, routes.trips[np.uint32(trip)].leaves)
+    return float(price)
+
+
+@inlined
+def _first_position(
+    problem: PackedProblem, routes: Routes, order: int, trip: int, near: int
+) -> int:
+    """A node of the trip before which the order's service cannot end in time."""
+    if not problem.has.windows or routes.trips[np.uint32(trip)].size <= LONG_TRIP:
+        return trip
+    earliest_end = problem.orders[order].opens + problem.orders[order].service
+    while near != trip and routes.times[np.uint32(near)].latest + TOLERANCE >= earliest_end:
+        near = previous_of(routes, near)
+    return near
 
 
 @inlined

@@ -34,11 +34,14 @@ class Outlook:
     """Its times count from now, as the problem's do."""
 
     orders: float  # how many are expected
-    growth: float  # that number over the open orders
     last_order: float  # the first plan that knows all of today's orders
     joins_under_way: bool  # whether most of them can join a trip that has left
     interval: float
     margin: float
+    growth: float = 0.0  # the expected orders over the open ones, where routes keep room for them
+
+    def with_growth(self, open_orders: int) -> "Outlook":
+        return replace(self, growth=min(self.orders / open_orders, MOST_GROWTH))
 
     @property
     def stretch(self) -> float:
@@ -46,9 +49,9 @@ class Outlook:
         return 1 + HELD_SHARE * self.growth
 
 
-def outlook_of(ledger: Ledger, day: WorkingDay, open_orders: int) -> Outlook | None:
+def outlook_of(ledger: Ledger, day: WorkingDay) -> Outlook | None:
     """None once no order is expected."""
-    if not open_orders or day.last_order <= max(ledger.now, day.start):
+    if not ledger.open_count or day.last_order <= max(ledger.now, day.start):
         return None
     interval, entries = fleet_settings.interval_seconds(ledger.fleet), ledger.orders.values()
     today = [entry.known_seconds for entry in entries if entry.known_seconds >= day.start]
@@ -59,12 +62,11 @@ def outlook_of(ledger: Ledger, day: WorkingDay, open_orders: int) -> Outlook | N
         (day.last_order - day.start) / REVISIONS_PER_DAY
     )
     revised = max(day.start, revised, min(ledger.now, max(today, default=0.0) + interval))
-    orders = expected_orders(ledger.state.arrivals, day, revised, backlog, len(today))
+    orders = expected_orders(ledger, day, revised, backlog, len(today))
     if orders < 0.5:
         return None
     return Outlook(
         orders=orders,
-        growth=min(orders / open_orders, MOST_GROWTH),
         last_order=ceil((day.last_order - ledger.now) / interval) * interval,
         joins_under_way=2 * sum(ledger.is_parcel(entry.order) for entry in entries) < len(entries),
         interval=interval,

@@ -1,26 +1,44 @@
 """The search, and the policy's choice of when each leg leaves."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from time import perf_counter
 from typing import NamedTuple
 
-import numpy as np
-
-from antfleet.colony import Budget, Leg, Memory, Settings, Trails
+from antfleet.colony import DEPOT, Budget, Leg, Memory, Problem, Solution, Tour, Trails
+from antfleet.colony.default.cooling import nominal_ants
+from antfleet.colony.default.futures import Consensus, live_through
+from antfleet.colony.kernel.arrays import TOLERANCE
 from antfleet.colony.timetable import timetable
 from antfleet.colony.trails import NO_TRAILS
 from antfleet.model import fleet_settings
-from antfleet.model.times import seconds_of
-from antfleet.planning.dispatch.anticipation import keep_room, outlook_of
+from antfleet.planning.dispatch.anticipation import Outlook, keep_room, outlook_of
+from antfleet.planning.dispatch.budget import settings_for
+from antfleet.planning.dispatch.departures import (
+    DepotPlan,
+    depot_plan,
+    follow_consensus,
+    with_futures,
+)
+from antfleet.planning.dispatch.futures import DrawnFutures, draw_futures
 from antfleet.planning.dispatch.holding import can_afford_to_wait, hold
 from antfleet.planning.dispatch.sequencing import far_end_first, ripest_first, spread_trips
 from antfleet.planning.policy import Policy
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
-from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER, Search
+from antfleet.travel.travel_times import TravelTimes
+from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER
+from antfleet.v1.location_pb2 import Location
+from antfleet.v1.plan_pb2 import STATUS_PLANNED
 
-SEARCH_SECONDS_PER_ORDER = 0.002
-MOST_SEARCH_SECONDS = 2.0
+# Shares of the budget: for the known orders alone, before the futures; and after them, for the
+# orders that leave and for those that wait.
+FIRST_PLAN_SHARE = 0.06
+ANNOUNCED_PLAN_SHARE = 0.2
+LEAVING_SHARE = 0.15
+WAITING_SHARE = 0.02
 
 
 class Decision(NamedTuple):
@@ -30,36 +48,83 @@ class Decision(NamedTuple):
     search_seconds: float
 
 
-def decide(
-    ledger: Ledger,
-    day: WorkingDay,
-    fleet_problem: FleetProblem,
-    trails: Trails | None,
-    policy: Policy,
-    seconds_spent: float,
-) -> Decision:
-    fleet, problem, outlook = ledger.fleet, fleet_problem.problem, None
-    if fleet.dispatch != DISPATCH_IMMEDIATE and fleet.search.preset != PRESET_PAPER:
-        outlook = outlook_of(ledger, day, len(problem.orders))
-    if outlook and policy.anticipation:
-        problem = keep_room(problem, outlook, fleet_settings.meters_per_second(fleet))
-    elif outlook:
-        outlook = replace(outlook, growth=0.0)
+class Expectation(NamedTuple):
+    """What the planner expects of the rest of the day. It is empty for a fleet that never waits."""
 
-    memory = Memory(
-        tours=fleet_problem.announced_tours(ledger) if policy.warm_start else (),
-        trails=trails if policy.pheromone_retention else None,
-        minimising_overtime=ledger.now < ledger.state.minimising_overtime_until_seconds,
-    )
-    settings = _settings(ledger, len(problem.orders), policy, seconds_spent)
-    solution = policy.solve(problem, settings, memory, fleet_problem.names)
-    if solution.memory.minimising_overtime:
-        ledger.state.minimising_overtime_until_seconds = day.legal_end
+    outlook: Outlook | None = None
+    futures: DrawnFutures | None = None
 
-    tours, legs = solution.memory.tours, solution.legs
-    if outlook:
+    @property
+    def locations(self) -> list[Location]:
+        return [order.location for order in self.futures.orders] if self.futures else []
+
+
+def expect(ledger: Ledger, day: WorkingDay, policy: Policy) -> Expectation:
+    fleet = ledger.fleet
+    if fleet.dispatch == DISPATCH_IMMEDIATE or fleet.search.preset == PRESET_PAPER:
+        return Expectation()
+    outlook = outlook_of(ledger, day)
+    if not outlook or outlook.joins_under_way or not (policy.holding and policy.anticipation):
+        return Expectation(outlook)
+    ants = nominal_ants(settings_for(ledger, ledger.open_count, policy).budget)
+    return Expectation(outlook, draw_futures(ledger, day, outlook, ants))
+
+
+class Dispatch:
+    """Decides one plan. All its searches share the plan's budget."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        fleet_problem: FleetProblem,
+        trails: Trails | None,
+        policy: Policy,
+        seconds_spent: float,
+    ) -> None:
+        self._ledger, self._fleet_problem, self._policy = ledger, fleet_problem, policy
+        self._problem = fleet_problem.problem
+        self._settings = settings_for(ledger, len(self._problem.orders), policy, seconds_spent)
+        self._memory = Memory(
+            tours=fleet_problem.announced_tours(ledger) if policy.warm_start else (),
+            trails=trails if policy.pheromone_retention else None,
+            minimising_overtime=ledger.now < ledger.state.minimising_overtime_until_seconds,
+        )
+        self._started, self._share_left = perf_counter(), 1.0
+
+    def decide(self, day: WorkingDay, travel: TravelTimes, expectation: Expectation) -> Decision:
+        outlook, futures = expectation
+        if not (outlook and self._problem.orders):
+            return self._leave_at_once(day)
+        decision = self._choose_by_futures(travel, outlook, futures) if futures else None
+        return decision or self._hold_by_slack(outlook)
+
+    def _leave_at_once(self, day: WorkingDay) -> Decision:
+        fleet, solution = self._ledger.fleet, self._search(self._problem, self._rest_of_budget())
+        if solution.memory.minimising_overtime:
+            self._ledger.state.minimising_overtime_until_seconds = day.legal_end
+        tours = spread = solution.memory.tours
+        if fleet.search.preset != PRESET_PAPER:
+            spread = spread_trips(
+                self._problem, tours, moves_announced=fleet.dispatch == DISPATCH_IMMEDIATE
+            )
+        return self._decision(
+            solution, solution.legs if spread == tours else timetable(self._problem, spread)
+        )
+
+    def _hold_by_slack(self, outlook: Outlook) -> Decision:
+        """Every route keeps room for expected orders, and the fleet waits if it has the slack."""
+        problem, policy = self._problem, self._policy
+        if policy.anticipation:
+            outlook = outlook.with_growth(len(problem.orders))
+            problem = keep_room(
+                problem, outlook, fleet_settings.meters_per_second(self._ledger.fleet)
+            )
+        solution = self._search(problem, self._rest_of_budget())
+        tours = solution.memory.tours
         waits = (
-            policy.holding and not solution.unserved and can_afford_to_wait(problem, legs, outlook)
+            policy.holding
+            and not solution.unserved
+            and can_afford_to_wait(problem, solution.legs, outlook)
         )
         if policy.anticipation:
             tours = ripest_first(
@@ -67,30 +132,97 @@ def decide(
             )
         if policy.anticipation and waits and outlook.joins_under_way:
             tours = far_end_first(problem, tours)
-        legs = hold(problem, tours, outlook) if waits else timetable(problem, tours)
-    elif fleet.search.preset != PRESET_PAPER:
-        spread = spread_trips(problem, tours, moves_announced=fleet.dispatch == DISPATCH_IMMEDIATE)
-        legs = legs if spread == tours else timetable(problem, spread)
-    return Decision(legs, solution.unserved, solution.memory.trails or NO_TRAILS, solution.seconds)
+        return self._decision(
+            solution, hold(problem, tours, outlook) if waits else timetable(problem, tours)
+        )
+
+    def _choose_by_futures(
+        self, travel: TravelTimes, outlook: Outlook, drawn: DrawnFutures
+    ) -> Decision | None:
+        """Returns None for a fleet that is too busy to choose."""
+        problem = self._problem
+        is_quiet = self._ledger.is_quiet and all(
+            entry.status == STATUS_PLANNED for entry in self._fleet_problem.entries
+        )
+        solution = self._search(problem, self._share(0.0 if is_quiet else FIRST_PLAN_SHARE))
+        if solution.unserved or not can_afford_to_wait(problem, solution.legs, outlook):
+            return None
+        legs = self._held(solution, outlook)
+        if not (is_quiet or _leaves_before(outlook.interval, problem, legs)):
+            # With no trip due, this is most likely the plan that will be announced.
+            solution = self._search(problem, self._share(ANNOUNCED_PLAN_SHARE))
+            legs = self._held(solution, outlook)
+        plan = depot_plan(problem, solution, outlook.margin)
+        if not plan.orders:
+            return self._decision(solution, legs)
+
+        # A quiet window only lays pheromone, unless a trip is about to leave.
+        is_due = _leaves_before(outlook.interval, problem, legs)
+        kept = LEAVING_SHARE + WAITING_SHARE if is_due or not is_quiet else 0.0
+        consensus = live_through(
+            with_futures(self._ledger, self._fleet_problem, travel, plan, drawn, outlook),
+            replace(self._settings, budget=self._rest_of_budget(keeping=kept)),
+            plan.tours,
+            (self._memory.trails or NO_TRAILS).leaving,
+        )
+        if is_due or (not is_quiet and consensus.is_due.any()):
+            chosen = self._follow(consensus, plan, outlook)
+            if chosen and (is_due or _leaves_before(outlook.interval, problem, chosen)):
+                legs = chosen
+        decision = self._decision(solution, legs)
+        return decision._replace(trails=replace(decision.trails, leaving=consensus.pheromone))
+
+    def _held(self, solution: Solution, outlook: Outlook) -> list[list[Leg]]:
+        tours = spread_trips(self._problem, solution.memory.tours, moves_announced=False)
+        return hold(self._problem, tours, outlook)
+
+    def _follow(
+        self, consensus: Consensus, plan: DepotPlan, outlook: Outlook
+    ) -> list[list[Leg]] | None:
+        chosen = follow_consensus(
+            plan,
+            consensus,
+            outlook.interval,
+            partial(self._search_part, LEAVING_SHARE),
+            partial(self._search_part, WAITING_SHARE),
+        )
+        if not chosen:
+            return None
+        tours, leaving = chosen
+        return hold(self._problem, plan.whole_tours(tours), outlook, leaving)
+
+    def _search(self, problem: Problem, budget: Budget) -> Solution:
+        """Searches the whole problem, going on from this plan's last such search."""
+        settings = replace(self._settings, budget=budget)
+        solution = self._policy.solve(problem, settings, self._memory, self._fleet_problem.names)
+        self._memory = self._memory._replace(tours=solution.memory.tours)
+        return solution
+
+    def _search_part(self, share: float, problem: Problem, tours: Sequence[Tour]) -> Solution:
+        settings = replace(self._settings, budget=self._share(share))
+        return self._policy.solve(problem, settings, Memory(tours), ())
+
+    def _share(self, share: float) -> Budget:
+        self._share_left -= share
+        return self._settings.budget.part(share)
+
+    def _rest_of_budget(self, keeping: float = 0.0) -> Budget:
+        """All that is left, but for a share of the whole that is kept for later."""
+        budget = self._settings.budget
+        seconds = (1 - keeping) * budget.seconds - (perf_counter() - self._started)
+        return replace(budget.part(self._share_left - keeping), seconds=max(0.0, seconds))
+
+    def _decision(self, solution: Solution, legs: list[list[Leg]]) -> Decision:
+        trails = solution.memory.trails or NO_TRAILS
+        return Decision(legs, solution.unserved, trails, perf_counter() - self._started)
 
 
-def _settings(ledger: Ledger, order_count: int, policy: Policy, seconds_spent: float) -> Settings:
-    search = ledger.fleet.search
-    seconds = seconds_of(search.time) or min(
-        SEARCH_SECONDS_PER_ORDER * (order_count + 10),
-        MOST_SEARCH_SECONDS,
-        fleet_settings.interval_seconds(ledger.fleet) / 2,
-    )
-    # The budget covers the planner's own work, which takes as long after the search as before it.
-    seconds = max(seconds - 2 * seconds_spent, seconds / 4)
-    seed = np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
-    return replace(search_settings(search, seconds), seed=int(seed), parameters=policy.parameters)
-
-
-def search_settings(search: Search, seconds: float) -> Settings:
-    return Settings(
-        budget=Budget(seconds, search.iterations if search.HasField("iterations") else None),
-        preset="paper" if search.preset == PRESET_PAPER else "default",
-        seed=search.seed,
-        threads=search.threads or 1,
-    )
+def _leaves_before(time: float, problem: Problem, routes: Sequence[Sequence[Leg]]) -> bool:
+    """Whether any vehicle leaves the depot before that time."""
+    for vehicle, legs in zip(problem.vehicles, routes, strict=True):
+        at_depot = vehicle.under_way is None
+        for leg in legs:
+            if at_depot and leg.leave < time - TOLERANCE:
+                return True
+            at_depot = leg.to == DEPOT
+    return False

@@ -1,6 +1,6 @@
 """When to leave: as late as the expected orders make worthwhile, and no later than is safe."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from math import inf
 
 from antfleet.colony import DEPOT, Leg, Order, Problem, Vehicle
@@ -27,9 +27,13 @@ def can_afford_to_wait(problem: Problem, routes: Sequence[Sequence[Leg]], outloo
     return slack >= expected_work + SPARE_SHARE * (work + expected_work)
 
 
-def hold(problem: Problem, tours: Sequence[Tour], outlook: Outlook) -> list[list[Leg]]:
+def hold(
+    problem: Problem, tours: Sequence[Tour], outlook: Outlook, leaving: Container[int] = ()
+) -> list[list[Leg]]:
+    """Times the tours as late as is safe. Vehicles in `leaving` begin their next trip at once."""
     not_before = []
-    for vehicle, legs in zip(problem.vehicles, timetable(problem, tours), strict=True):
+    for index, legs in enumerate(timetable(problem, tours)):
+        vehicle, may_wait = problem.vehicles[index], index not in leaving
         times, at_depot = [], vehicle.under_way is None
         for leg, latest in zip(
             legs, _latest_departures(problem, vehicle, legs, outlook), strict=True
@@ -37,7 +41,8 @@ def hold(problem: Problem, tours: Sequence[Tour], outlook: Outlook) -> list[list
             until = max(0.0, min(latest, outlook.last_order))
             # Nothing is learnt between two plans, so a leg waits for a plan or not at all.
             last_plan = (until + 1e-6) // outlook.interval * outlook.interval
-            times.append(last_plan if at_depot or outlook.joins_under_way else -inf)
+            times.append(last_plan if may_wait and (at_depot or outlook.joins_under_way) else -inf)
+            may_wait |= at_depot
             at_depot = leg.to == DEPOT
         not_before.append(times)
     return timetable(problem, tours, not_before)

@@ -19,6 +19,8 @@ def put_fleet(ledger: Ledger, event: Event) -> None:
             raise RefusedError("invalid", "depot", reason)
         del ledger.state.vehicles[:]
         ledger.vehicles.clear()
+        del ledger.state.history.days[:], ledger.state.recent_orders[:]
+        ledger.state.history.revision += 1
     if (fleet.depot, fleet.goods) != (ledger.fleet.depot, ledger.fleet.goods):
         ledger.announced.clear()
     ledger.fleet.CopyFrom(fleet)

@@ -1,9 +1,8 @@
-"""Orders come in, are amended and are cancelled."""
+"""Orders come in, are amended and are cancelled. Past orders are only remembered."""
 
 from antfleet.model import fleet_settings, limits, order_rules
 from antfleet.model.times import seconds_of
 from antfleet.planning.state import cargo
-from antfleet.planning.state.arrivals import count_arrival
 from antfleet.planning.state.commitment import (
     close_order,
     committed_index,
@@ -11,6 +10,7 @@ from antfleet.planning.state.commitment import (
     trip_at,
     withdraw,
 )
+from antfleet.planning.state.history import remember
 from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, legal_end
 from antfleet.travel.geometry import straight_meters
 from antfleet.v1.event_pb2 import Event
@@ -48,8 +48,16 @@ def put_order(ledger: Ledger, event: Event) -> None:
     )
     entry.vehicle_id = carrier_id
     ledger.open_count += 1
+    # A fleet's first window brings its backlog, which says nothing of when orders come.
     if ledger.last_plan_time is not None:
-        count_arrival(ledger.state.arrivals, known)
+        remember(ledger, order, ledger.now if ledger.fleet.clock == CLOCK_MANUAL else known)
+
+
+def put_past_order(ledger: Ledger, event: Event) -> None:
+    created = seconds_of(event.past_order.created)
+    if created > ledger.now:
+        raise RefusedError("invalid", "created", "is in the future, and history must be past")
+    remember(ledger, event.past_order, created)
 
 
 def _reopen_parcel_aboard(ledger: Ledger, entry: OrderState, order: Order) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from antfleet.model.validation import InvalidError, check_location_kind
 from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle
-from antfleet.planning.events.orders import cancel_order, put_order
+from antfleet.planning.events.orders import cancel_order, put_order, put_past_order
 from antfleet.planning.events.positions import apply_position
 from antfleet.planning.events.reports import apply_report
 from antfleet.planning.state.ledger import Ledger, RefusedError
@@ -15,6 +15,7 @@ _RULES: dict[str, Callable[[Ledger, Event], None]] = {
     "vehicle": put_vehicle,
     "status_change": change_status,
     "order": put_order,
+    "past_order": put_past_order,
     "cancellation": cancel_order,
     "position": apply_position,
     "report": apply_report,
@@ -27,11 +28,17 @@ def apply_events(ledger: Ledger, events: Iterable[Event]) -> None:
         kind = event.WhichOneof("kind")
         if kind is None or kind == "tick":
             continue
+        ledger.is_quiet &= kind == "position"
         try:
             _check_fit(ledger, event, kind)
             _RULES[kind](ledger, event)
         except RefusedError as error:
-            order_id = event.order.id or event.cancellation.order_id or event.report.order_id
+            order_id = (
+                event.order.id
+                or event.past_order.id
+                or event.cancellation.order_id
+                or event.report.order_id
+            )
             vehicle_id = event.vehicle.id or getattr(getattr(event, kind), "vehicle_id", "")
             ledger.reject(error, order_id, vehicle_id)
 
@@ -39,7 +46,7 @@ def apply_events(ledger: Ledger, events: Iterable[Event]) -> None:
 def _check_fit(ledger: Ledger, event: Event, kind: str) -> None:
     if kind != "fleet" and not ledger.state.HasField("fleet"):
         raise RefusedError("unknown_fleet", "fleet_id", "the fleet is not defined yet")
-    if kind in ("order", "position"):
+    if kind in ("order", "past_order", "position"):
         try:
             check_location_kind(getattr(event, kind).location, ledger.fleet.depot)
         except InvalidError as error:

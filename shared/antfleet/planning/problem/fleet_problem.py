@@ -59,18 +59,7 @@ class FleetProblem:
 
     def without(self, orders: set[int]) -> "FleetProblem":
         kept = [place for place in range(len(self.names)) if place not in orders]
-        vehicles = [
-            v._replace(under_way=v.under_way._replace(place=v.under_way.place - len(orders)))
-            if v.under_way
-            else v
-            for v in self.problem.vehicles
-        ]
-        problem = replace(
-            self.problem,
-            space=self.problem.space.subset(kept),
-            orders=[order for i, order in enumerate(self.problem.orders) if i not in orders],
-            vehicles=vehicles,
-        )
+        problem = self.problem.with_only([i for i in kept if i < len(self.entries)])
         entries = [entry for i, entry in enumerate(self.entries) if i not in orders]
         return replace(self, problem=problem, entries=entries, names=[self.names[i] for i in kept])
 
@@ -103,6 +92,14 @@ def build_problem(
     return FleetProblem(problem, entries, vehicles, names, builder.dimensions)
 
 
+def expected_as_stated(
+    ledger: Ledger, fleet_problem: FleetProblem, orders: Sequence[Order]
+) -> list[colony.Order]:
+    """Orders that might come, in the terms of that problem."""
+    builder = _ProblemBuilder(ledger, fleet_problem.vehicles)
+    return [builder.unloaded_order(order, order_rules.ready_time(order)) for order in orders]
+
+
 def _fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
     return vehicle.committed[-1].location if vehicle.committed else ledger.origin(vehicle)
 
@@ -133,16 +130,18 @@ class _ProblemBuilder:
     def order(self, entry: OrderState) -> colony.Order:
         order = entry.order
         if (carrier := self.aboard.get(order.id)) is not None:
-            return self._order(order, -inf)._replace(
+            return self.unloaded_order(order, -inf)._replace(
                 priority=order.priority + ABOARD_PRIORITY_BONUS,
                 skills=frozenset(),
                 vehicle=carrier,
                 loading=Loading.ABOARD,
             )
         announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
-        return self._order(order, order_rules.ready_time(order), announced)
+        return self.unloaded_order(order, order_rules.ready_time(order), announced)
 
-    def _order(self, order: Order, ready: float, announced: int = ANY_VEHICLE) -> colony.Order:
+    def unloaded_order(
+        self, order: Order, ready: float, announced: int = ANY_VEHICLE
+    ) -> colony.Order:
         windows = [
             (start - self.now, end - self.now) for start, end in order_rules.time_windows(order)
         ]

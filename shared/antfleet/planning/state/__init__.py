@@ -1,5 +1,5 @@
 """What the planner remembers of a fleet, and the operations that keep it consistent.
 
-The ledger, cargo, commitment, the calendar and the roll-over between days belong here. It uses no
-other part of `planning`.
+The ledger, cargo, commitment, the calendar, the roll-over between days and the history belong here.
+It uses no other part of `planning`.
 """

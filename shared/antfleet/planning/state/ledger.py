@@ -52,6 +52,7 @@ class Ledger:
             for assignment in state.plan.assignments
         }
         self.rejections: list[Rejection] = []
+        self.is_quiet = True  # whether the window has brought nothing but positions
 
     @property
     def fleet(self) -> Fleet:

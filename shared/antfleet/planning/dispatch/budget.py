@@ -1,0 +1,39 @@
+"""The settings of one plan's search, from its fleet's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from antfleet.colony import Budget, Settings
+from antfleet.model import fleet_settings
+from antfleet.model.times import seconds_of
+from antfleet.planning.policy import Policy
+from antfleet.planning.state.ledger import Ledger
+from antfleet.v1.fleet_pb2 import PRESET_PAPER, Search
+
+SEARCH_SECONDS_PER_ORDER = 0.002
+MOST_SEARCH_SECONDS = 2.0
+
+
+def settings_for(
+    ledger: Ledger, order_count: int, policy: Policy, seconds_spent: float = 0.0
+) -> Settings:
+    search = ledger.fleet.search
+    seconds = seconds_of(search.time) or min(
+        SEARCH_SECONDS_PER_ORDER * (order_count + 10),
+        MOST_SEARCH_SECONDS,
+        fleet_settings.interval_seconds(ledger.fleet) / 2,
+    )
+    # The budget covers the planner's own work, which takes as long after the search as before it.
+    seconds = max(seconds - 2 * seconds_spent, seconds / 4)
+    seed = np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
+    return replace(search_settings(search, seconds), seed=int(seed), parameters=policy.parameters)
+
+
+def search_settings(search: Search, seconds: float) -> Settings:
+    return Settings(
+        budget=Budget(seconds, search.iterations if search.HasField("iterations") else None),
+        preset="paper" if search.preset == PRESET_PAPER else "default",
+        seed=search.seed,
+        threads=search.threads or 1,
+    )
