@@ -11,7 +11,7 @@ import redis
 from antfleet_services.local import process
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.ports import LOOPBACK, require_free
-from antfleet_services.local.redis import Redis
+from antfleet_services.local.redis import Redis, installed_server
 from antfleet_services.local.supervisor import RELAUNCH_GAP_SECONDS, Supervisor
 from tests.support.system import eventually, is_gone
 
@@ -91,3 +91,14 @@ def test_a_log_does_not_grow_without_end(server, monkeypatch):
 
     assert b"Ready to accept" not in server.log.read_bytes()
     assert b"Ready to accept" in server.log.with_suffix(".log.1").read_bytes()
+
+
+@pytest.mark.parametrize(("version", "is_used"), [("8.1.1", False), ("9.1.0", True), ("", False)])
+def test_the_machines_own_valkey_is_used_if_it_can_open_our_snapshots(
+    tmp_path, monkeypatch, version, is_used
+):
+    program = tmp_path / "valkey-server"
+    program.write_text(f"#!/bin/sh\necho Valkey server v={version} bits=64\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert installed_server() == (program if is_used else None)

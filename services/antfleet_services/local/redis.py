@@ -1,6 +1,9 @@
 """Valkey, the Redis-compatible server, as a process on loopback."""
 
+import re
+import shutil
 import socket
+import subprocess
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
@@ -8,6 +11,9 @@ from pathlib import Path
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.process import Process
+
+# An earlier Valkey, or Redis, cannot be relied on to open the snapshot in an `up` folder.
+OLDEST_VALKEY = 9
 
 
 class Redis(Process):
@@ -45,7 +51,7 @@ class Redis(Process):
         self._folder.mkdir(parents=True, exist_ok=True)
         config = self._folder / "redis.conf"
         config.write_text("".join(f"{k} {v}\n" for k, v in self._directives.items()))
-        return [self._program or _bundled_server(), config]
+        return [self._program or installed_server() or _bundled_server(), config]
 
     def is_ready(self) -> bool:
         try:
@@ -54,6 +60,15 @@ class Redis(Process):
                 return connection.recv(64).startswith((b"+PONG", b"-NOAUTH"))
         except OSError:
             return False
+
+
+def installed_server() -> Path | None:
+    """The machine's own Valkey, which is preferred to the copy in a Python package."""
+    if not (program := shutil.which("valkey-server")):
+        return None
+    answer = subprocess.run([program, "--version"], capture_output=True, text=True, check=False)
+    major = re.search(r"\bv=(\d+)\.", answer.stdout)
+    return Path(program) if major and int(major[1]) >= OLDEST_VALKEY else None
 
 
 def _bundled_server() -> Path:
