@@ -22,38 +22,46 @@ from benchmarks.days.bench import SEEDS, Bench
 from benchmarks.days.runs import SECONDS
 from benchmarks.report import print_table
 
-CITIES, FLEET_SIZES = range(101, 109), (8, 6, 4)
-JILIN_FLEET_SIZES = (40, 25)
+# The constants for parcels were chosen on cities 101 to 108.
+PARCEL_CITIES, PICKUP_CITIES = range(109, 117), range(101, 109)
+FLEET_SIZES = (8, 6, 4)
+JILIN_VANS = 40
+JILIN_CITY_KM = 30
 JILIN_WINDOWS = 72
 
 
 def city(bench: Bench) -> None:
     _compare(
-        bench, "Generated days of parcels", FLEET_SIZES, [partial(city_day, s) for s in CITIES]
+        bench,
+        "Generated days of parcels",
+        FLEET_SIZES,
+        [partial(city_day, s) for s in PARCEL_CITIES],
     )
 
 
 def pickups(bench: Bench) -> None:
-    days = [partial(city_day, seed, pickup_share=1.0) for seed in CITIES]
+    days = [partial(city_day, seed, pickup_share=1.0) for seed in PICKUP_CITIES]
     _compare(bench, "Generated days of pickups", FLEET_SIZES, days)
 
 
 def jilin(bench: Bench) -> None:
-    days = [partial(jilin_day, bench.data, seed) for seed in SEEDS]
-    _compare(bench, "The Jilin day, with three seeds", JILIN_FLEET_SIZES, days)
+    for area, radius in (("whole", None), (f"within {JILIN_CITY_KM} km", JILIN_CITY_KM)):
+        days = [partial(jilin_day, bench.data, seed, radius) for seed in SEEDS]
+        _compare(bench, f"The Jilin day, {area}, with three seeds", [JILIN_VANS], days)
 
 
 def city_day(seed: int, vehicles: int, **options: float) -> Day:
     return generate_day(seed, vehicles=vehicles, breakdown=False, **options)
 
 
-def jilin_day(data: Path, seed: int, vehicles: int) -> Day:
+def jilin_day(data: Path, seed: int, radius_km: float | None, vehicles: int) -> Day:
     """The file has no depot, vans, sizes or service times, so those are made up."""
     shift = fleet_pb2.Shift(start="08:00", end="20:00")
     fleet = fleet_pb2.Fleet(
         depot=Location(lat=43.84, lon=126.56),
         timezone="Asia/Shanghai",
         speed_kmh=40,
+        service_radius_km=radius_km,
         search=fleet_pb2.Search(seed=seed),
         vehicles=[
             fleet_pb2.Vehicle(id=str(number), capacity={"parcels": 100}, shift=shift)

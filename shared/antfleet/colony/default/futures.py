@@ -30,7 +30,7 @@ from antfleet.colony.settings import Settings
 # A future knows just which companions will come, so waiting looks better in it than it is. That is
 # more so where the futures are guessed from today's orders alone.
 WAITING_PRICE = 0.07
-WAITING_PRICE_WITHOUT_HISTORY = 0.15
+WAITING_PRICE_WITHOUT_HISTORY = 0.2
 
 # What a unit of the pheromone from earlier windows adds to an order's price of waiting.
 TRAIL_PRICE = 0.18

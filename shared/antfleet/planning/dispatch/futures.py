@@ -24,7 +24,7 @@ from antfleet.v1.order_pb2 import Order
 
 # A future reaches until this many orders have come for each that waits now, within these bounds.
 EXPECTED_PER_WAITING = 0.6
-FEWEST_EXPECTED, MOST_EXPECTED = 20, 300
+FEWEST_EXPECTED, MOST_EXPECTED = 60, 300
 
 # Each future gets this many ants for each of its orders, if the budget allows. With fewer than the
 # second number for all futures together, none is drawn.
