@@ -19,6 +19,7 @@ from antfleet.colony import (
 )
 from antfleet.colony.default import searcher as searcher_module
 from antfleet.colony.default.ants import send_ants
+from antfleet.colony.default.cooling import cooling_for
 from antfleet.colony.default.searcher import Searcher
 from antfleet.colony.kernel.packing import pack
 from antfleet.colony.kernel.pheromone import fresh_levels
@@ -150,3 +151,14 @@ def test_a_matrix_with_a_hole_is_refused():
     cells = np.array([[0, np.inf], [1, 0]])
     with pytest.raises(ValueError, match="finite"):
         solve(Problem(Matrix(cells, cells), [Order()], [Vehicle()]), BRIEFLY)
+
+
+@pytest.mark.parametrize(("depot", "is_priced"), [((50, 50), False), ((50, 900), True)])
+def test_trips_have_a_price_only_where_the_depot_is_far(depot, is_priced):
+    places = np.random.default_rng(1).uniform(0, 100, (60, 2)).tolist()
+    orders = [Order((1.0,), windows=((0, 5000),))] * 60
+    problem = Problem(on_a_plane(*places, depot), orders, [Vehicle((30.0,))] * 2)
+    packed = pack(problem, 20)
+    searcher = Searcher(packed, Parameters(), fresh_levels(packed, 7, 1.0), seeded_random(0, 0))
+    searcher.start_from(flatten([]), fill=True)
+    assert (cooling_for(problem, searcher, Budget(1)).first_trip_price > 0) == is_priced

@@ -28,6 +28,10 @@ COLDEST = 0.015
 # the loads already decide how many trips there are.
 ANTS_PER_ORDER_AT_FULL_TRIP_PRICE = 500
 
+# Fewer trips are shorter only where the depot is far. So the trip price sets in between these
+# shares of the first plan's cost that are spent going out and coming back.
+DEPOT_LEG_SHARES = (0.3, 0.5)
+
 # Past this effort, cooling several times finds more than cooling more slowly.
 ANTS_PER_ORDER_PER_CYCLE = 2_500
 
@@ -65,9 +69,15 @@ def cooling_for(problem: Problem, workspace: Workspace, budget: Budget) -> Cooli
     return Cooling(
         first_temperature=scale * min(max(heat, COLDEST), HOTTEST),
         last_temperature=scale * COLDEST,
-        first_trip_price=mean_round_trip(problem) * pressure if has_windows else 0.0,
+        first_trip_price=_trip_price(problem, workspace) * pressure if has_windows else 0.0,
         cycles=max(1, int(effort / ANTS_PER_ORDER_PER_CYCLE)),
     )
+
+
+def _trip_price(problem: Problem, workspace: Workspace) -> float:
+    round_trip, routes = mean_round_trip(problem), workspace.routes
+    share = round_trip * routes.of_vehicle["trips"].sum() / (routes.totals["cost"][0] or 1.0)
+    return round_trip * float(np.interp(share, DEPOT_LEG_SHARES, (0.0, 1.0)))
 
 
 def nominal_ants(budget: Budget) -> float:
