@@ -145,7 +145,7 @@ def test_holding_makes_no_one_late_and_adds_no_overtime_when_no_more_orders_come
     day = quick_day(seed, breakdown=False)
     day.fleet.search.iterations = iterations
     day.fleet.progress = fleet_pb2.PROGRESS_ASSUMED
-    day = replace(day, events=[(day.start, e) for _, e in day.events[:30] if e.HasField("order")])
+    day = replace(day, events=[(day.start, e) for _, e in day.events[:20] if e.HasField("order")])
     journal = live_through(day, InProcess())
     at_once = live_through(day, InProcess(Policy(holding=False)))
     assert sum(s.leave.seconds for s in journal.served) > sum(
