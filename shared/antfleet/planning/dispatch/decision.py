@@ -33,8 +33,8 @@ from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STATUS_PLANNED
 
-# Shares of the budget: for the known orders alone, before the futures; and after them, for the
-# orders that leave and for those that wait.
+# Shares of the budget. The first two plan the known orders alone, before the futures. The last two
+# come after them, for the orders that leave and for those that wait.
 FIRST_PLAN_SHARE = 0.06
 ANNOUNCED_PLAN_SHARE = 0.2
 LEAVING_SHARE = 0.15

@@ -6,10 +6,11 @@ from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
-from antfleet.colony import DEPOT, Leg, Order, Problem, Solution, Tour, Vehicle
+from antfleet.colony import DEPOT, Leg, Problem, Solution, Tour, Vehicle
 from antfleet.colony.default.futures import Consensus, Futures
 from antfleet.planning.dispatch.anticipation import Outlook
 from antfleet.planning.dispatch.futures import DrawnFutures
+from antfleet.planning.dispatch.holding import with_margin
 from antfleet.planning.problem.fleet_problem import FleetProblem, expected_as_stated
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.travel_times import DEPOT_PLACE, TravelTimes
@@ -45,7 +46,7 @@ def depot_plan(problem: Problem, solution: Solution, margin: float) -> DepotPlan
     part = replace(
         problem,
         space=problem.space.subset([*orders, len(problem.orders)]),
-        orders=[_with_margin(problem.orders[order], margin, starts[order]) for order in orders],
+        orders=[with_margin(problem.orders[order], margin, starts[order]) for order in orders],
         vehicles=[
             _at_depot(vehicle, legs, problem.reload, margin)
             for vehicle, legs in zip(problem.vehicles, solution.legs, strict=True)
@@ -66,7 +67,7 @@ def with_futures(
     usable = [i for i, order in enumerate(drawn.orders) if travel.reaches(order.location)]
     expected = [drawn.orders[i] for i in usable]
     stated = [
-        _with_margin(order, outlook.margin)
+        with_margin(order, outlook.margin)
         for order in expected_as_stated(ledger, fleet_problem, expected)
     ]
     places = [*(travel.place(order.location) for order in known + expected), DEPOT_PLACE]
@@ -131,13 +132,6 @@ def follow_consensus(
         for vehicle, tour in enumerate(first.memory.tours)
         if tour and afterwards[vehicle].max_trips != 0 and is_due[tour[1:]].mean() >= 0.5
     }
-
-
-def _with_margin(order: Order, margin: float, planned_start: float = -inf) -> Order:
-    windows = tuple(
-        (start, max(start, end - margin, min(planned_start, end))) for start, end in order.windows
-    )
-    return order._replace(windows=windows)
 
 
 def _at_depot(vehicle: Vehicle, legs: Sequence[Leg], reload: float, margin: float) -> Vehicle:

@@ -48,6 +48,16 @@ def hold(
     return timetable(problem, tours, not_before)
 
 
+def with_margin(order: Order, margin: float, planned_start: float = -inf) -> Order:
+    """Closes the order's time windows a safety margin early, but not before its planned start."""
+    if not order.windows:
+        return order
+    windows = tuple(
+        (start, max(start, end - margin, min(planned_start, end))) for start, end in order.windows
+    )
+    return order._replace(windows=windows)
+
+
 def _latest_departures(
     problem: Problem, vehicle: Vehicle, legs: Sequence[Leg], outlook: Outlook
 ) -> list[float]:

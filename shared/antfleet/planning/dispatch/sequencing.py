@@ -6,6 +6,7 @@ from itertools import islice
 
 from antfleet.colony import DEPOT, Problem
 from antfleet.colony.problem import ANY_VEHICLE, Tour
+from antfleet.planning.dispatch.holding import with_margin
 from antfleet.planning.dispatch.vehicle_day import Trip, VehicleDay, days_of
 
 # How many better trips a vehicle tries before it keeps its own.
@@ -24,7 +25,8 @@ def ripest_first(
     across_vehicles: bool,
 ) -> list[Tour]:
     """Give each vehicle that is about to load the trip that new orders could improve least."""
-    problem = _with_margin(problem, margin)
+    # A trip that is put off must keep the safety margin before its deadlines.
+    problem = replace(problem, orders=[with_margin(order, margin) for order in problem.orders])
     days = days_of(problem, tours)
     if across_vehicles and len(days) > 1:
         _favour_long_trips(days)
@@ -52,19 +54,6 @@ def _favour_long_trips(days: Sequence[VehicleDay]) -> None:
             trip.ripeness += (
                 LONG_TRIP_BONUS * trip.seconds / max(day.vehicle.shift_end, trip.seconds, 1e-9)
             )
-
-
-def _with_margin(problem: Problem, margin: float) -> Problem:
-    """A trip that is put off must keep the safety margin before its deadlines."""
-    orders = [
-        order._replace(
-            windows=tuple((start, max(start, end - margin)) for start, end in order.windows)
-        )
-        if order.windows
-        else order
-        for order in problem.orders
-    ]
-    return replace(problem, orders=orders)
 
 
 def spread_trips(
