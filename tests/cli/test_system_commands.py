@@ -123,4 +123,4 @@ def test_tail_can_print_past_rejections_as_json(system):
 def test_an_outsiders_text_cannot_steer_the_terminal():
     line = as_sentence(Rejection(code="invalid", field="id", reason="\x1b[2J\nforged"))
 
-    assert line.endswith("invalid  id: ?[2J?forged")
+    assert line.endswith(r"invalid  id: \x1b[2J\nforged")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from antfleet.model.text import printable
 from antfleet_services.local.errors import LocalError
 
 # Each is the function of that name in commands/NAME.py.
@@ -41,7 +42,7 @@ def main() -> None:
     try:
         app(prog_name="antfleet")
     except (LocalError, OSError, ValueError) as error:
-        sys.exit(f"antfleet: {_in_one_line(error)}")
+        sys.exit(f"antfleet: {printable(_in_one_line(error))}")
 
 
 def _listed() -> None:

@@ -73,6 +73,8 @@ def read_order_file(path: Path, fleet: Fleet, read_options: ReadOptions) -> Orde
         say(f"Refused {refusal}")
     if not file.orders:
         raise ValueError(f"{path}: {'every row was refused' if file.refused else 'has no orders'}")
+    if read_options.purpose != "history":
+        say(f"The orders' day is {file.day:%A} {file.day}. --date chooses another.")
     return file
 
 
@@ -82,7 +84,7 @@ def read_history(path: Path, fleet: Fleet, read_options: ReadOptions, before: fl
     Raises ValueError if no order is left.
     """
     # `--date` names the day that is planned, and these are of others.
-    file = read_order_file(path, fleet, replace(read_options, day=None))
+    file = read_order_file(path, fleet, replace(read_options, day=None, purpose="history"))
     past: list[FiledOrder] = []
     refused: list[str] = []
     for filed in file.orders:

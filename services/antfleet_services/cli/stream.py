@@ -10,9 +10,9 @@ import httpx
 from aiokafka import AIOKafkaConsumer
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from antfleet.formats.json.codec import to_json
+from antfleet.formats.json.codec import from_json, to_json
 from antfleet.v1.event_pb2 import Event, Tick
-from antfleet.v1.plan_pb2 import Assignment
+from antfleet.v1.plan_pb2 import Assignment, Unassigned
 from antfleet_services.cli.terminal import interrupt_on_termination, say
 from antfleet_services.local.endpoints import Endpoints
 from antfleet_services.local.errors import LocalError
@@ -27,6 +27,7 @@ _LIST_ROUTES = {
     "past_order": "history",
     "position": "positions",
     "report": "reports",
+    "transfer": "transfers",
     "vehicle": "vehicles",
     "status_change": "vehicle-statuses",
     "tick": "ticks",
@@ -51,6 +52,7 @@ class StreamDispatcher:
         self._consumer = consumer
         self._fleet_id = ""
         self._version = 0
+        self.unassigned: Sequence[Unassigned] = ()
 
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
         """Sends the events and a tick, and blocks until it can return the changed assignments."""
@@ -99,6 +101,7 @@ class StreamDispatcher:
             await asyncio.sleep(min(0.005 * polls, 0.1))
             if polls % 50 == 0:
                 await self._check_planner()
+        self.unassigned = [from_json(Unassigned, each) for each in plan["unassigned"]]
         return [a["vehicle_id"] for a in plan["assignments"] if a["version"] == self._version]
 
     async def _check_planner(self) -> None:

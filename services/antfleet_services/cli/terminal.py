@@ -8,11 +8,13 @@ from typing import Annotated
 
 import typer
 
+from antfleet.model.text import printable
+
 
 def say(message: str) -> None:
     """Prints to standard error, leaving standard output to results. Ignores a closed terminal."""
     with suppress(OSError):
-        print(message, file=sys.stderr, flush=True)
+        print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 def interrupt_on_termination() -> None:

@@ -7,6 +7,7 @@ import orjson
 from aiokafka import AIOKafkaConsumer
 
 from antfleet.formats.json.codec import to_json
+from antfleet.model.text import printable
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
 from antfleet_services.cli.terminal import say
@@ -48,7 +49,7 @@ def as_json_line(message: Assignment | Rejection) -> str:
 def as_sentence(message: Assignment | Rejection) -> str:
     text = _assignment(message) if isinstance(message, Assignment) else _rejection(message)
     # A rejection quotes outsiders, who must not be able to steer the terminal.
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+    return printable(text)
 
 
 def _assignment(assignment: Assignment) -> str:

@@ -7,6 +7,8 @@ from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet.v1.order_pb2 import Order
 
+USUAL_WINDOWS = 25
+
 
 @dataclass(frozen=True)
 class Day:

@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from antfleet.formats.output.schedule import Schedule, route_of
-from antfleet.model import fleet_settings
+from antfleet.model import fleet_settings, limits
 from antfleet.simulation.day import Day
 from antfleet.travel.geometry import point_of
+from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import (
+    REASON_AFTER_CUTOFF,
+    REASON_EXCEEDS_SHIFT,
+    REASON_NO_ROOM,
     STATUS_DISPATCHED,
     STOP_KIND_ORDER,
     Assignment,
@@ -23,8 +27,10 @@ class Journal:
     shift_ends: dict[str, float] = field(default_factory=dict)
     ordered: list[str] = field(default_factory=list)  # the orders that came and stood
     windows: int = 0
+    never_sent: set[str] = field(default_factory=set)  # those that came after the last plan
     moved_stops: int = 0
     seconds: float = 0.0  # spent waiting for plans
+    _reasons: dict[str, Unassigned] = field(default_factory=dict)
     _announced: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -51,12 +57,39 @@ class Journal:
             seconds=self.seconds,
             zone=None if day.seconds_per_unit else fleet_settings.time_zone(day.fleet),
             is_geographic=fleet_settings.is_geographic(day.fleet),
+            reasons={each.order_id: each.detail for each in self.left_out(day)},
         )
 
-    def as_plan(self, day: Day, left_out: Iterable[Unassigned]) -> Plan:
-        """The whole day in the form of one plan. `left_out` has the reasons that are known."""
-        explained = {each.order_id: each for each in left_out}
+    def note_unassigned(self, unassigned: Iterable[Unassigned]) -> None:
+        """Keeps each order's first reason, since by evening all are simply too late."""
+        self._reasons = {
+            each.order_id: self._reasons.get(each.order_id, each) for each in unassigned
+        }
+
+    def left_out(self, day: Day) -> list[Unassigned]:
+        """Every unserved order, with its reason."""
         locations = {e.order.id: e.order.location for _, e in day.events if e.HasField("order")}
+        return [
+            self._reasons.get(order_id) or self._in_no_plan(order_id, locations[order_id])
+            for order_id in self.unserved
+        ]
+
+    def _in_no_plan(self, order_id: str, location: Location) -> Unassigned:
+        if order_id in self.never_sent:
+            reason = REASON_AFTER_CUTOFF
+            detail = "It came after the day's last plan, and goes to the next day."
+        elif order_id in self._announced:
+            reason, detail = REASON_EXCEEDS_SHIFT, "It was planned, but the day ended first."
+        else:
+            reason = REASON_NO_ROOM
+            detail = (
+                f"The fleet already had {limits.MAX_OPEN_ORDERS:,} open orders, "
+                "which is the limit. Split the orders among several fleets."
+            )
+        return Unassigned(order_id=order_id, location=location, reason=reason, detail=detail)
+
+    def as_plan(self, day: Day) -> Plan:
+        """The whole day in the form of one plan."""
         return Plan(
             fleet_id=day.fleet.id,
             assignments=[
@@ -67,11 +100,7 @@ class Journal:
                 )
                 for vehicle_id, stops in self.stops.items()
             ],
-            unassigned=[
-                explained.get(order_id)
-                or Unassigned(order_id=order_id, location=locations[order_id])
-                for order_id in self.unserved
-            ],
+            unassigned=self.left_out(day),
         )
 
     def count_moves(self, assignments: Iterable[Assignment]) -> None:

@@ -26,6 +26,8 @@ from antfleet.v1.state_pb2 import FleetState, VehicleState
 
 
 class Dispatcher(Protocol):
+    unassigned: Sequence[Unassigned]  # in the newest plan
+
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
         """Send the events and a tick; return the assignments that changed."""
 
@@ -36,8 +38,7 @@ class InProcess:
     def __init__(self, policy: Policy | None = None, roads: Roads | None = None) -> None:
         self.policy, self.roads = policy or Policy(), roads
         self.state = FleetState()
-        # Each unassigned order with its first reason, since by evening all are simply too late.
-        self.left_out: dict[str, Unassigned] = {}
+        self.unassigned: Sequence[Unassigned] = ()
         self._trails: Trails | None = None
 
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
@@ -45,9 +46,7 @@ class InProcess:
         outcome = replan(self.state, window, self._trails, self.roads, self.policy)
         self.state, self._trails = outcome.state, outcome.trails
         plan = outcome.state.plan
-        self.left_out = {
-            each.order_id: self.left_out.get(each.order_id, each) for each in plan.unassigned
-        }
+        self.unassigned = plan.unassigned
         return [assignment for assignment in plan.assignments if assignment.version == plan.version]
 
 
@@ -85,6 +84,7 @@ def live_through(
         journal.seconds += perf_counter() - started
         journal.windows += 1
         journal.count_moves(assignments)
+        journal.note_unassigned(dispatcher.unassigned)
         for assignment in assignments:
             drivers[assignment.vehicle_id].hear(assignment)
             has_work[assignment.vehicle_id] = bool(assignment.stops)
@@ -95,6 +95,7 @@ def live_through(
     for _, event in to_come:
         _note_order(orders, event)
     journal.ordered = list(orders)
+    journal.never_sent = {event.order.id for _, event in to_come}
     return journal
 
 

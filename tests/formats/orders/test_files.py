@@ -9,63 +9,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from antfleet.formats.fleet_file import read_fleet
 from antfleet.formats.json.codec import to_json
 from antfleet.formats.orders.file import read_orders
 from antfleet.formats.orders.types import ReadOptions
 from antfleet.v1.fleet_pb2 import Fleet
-
-EXAMPLES = Path(__file__).parents[3] / "examples"
-FLEET = read_fleet(EXAMPLES / "fleet.yaml")
-CLEAN = (EXAMPLES / "orders.csv").read_text()
-DAY = date(2027, 3, 15)
-CLOCK = re.compile(r"(\d\d):(\d\d)")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, fleet=FLEET, **flags):
-        path = tmp_path / "orders"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_orders(path, fleet, ReadOptions(**flags))
-
-    return read
-
-
-@pytest.fixture
-def read_cells(read):
-    """The orders, as JSON, of a file with one more column than id and place."""
-
-    def read_cells(header, *cells, fleet=FLEET, **flags):
-        rows = [f'{number},52,5,"{cell}"' for number, cell in enumerate(cells)]
-        file = read("\n".join([f"id,lat,lon,{header}", *rows]), fleet, **flags)
-        assert file.refused == []
-        return [to_json(filed.order) for filed in file.orders]
-
-    return read_cells
-
-
-def orders_of(file):
-    assert file.refused == []
-    return [filed.order for filed in file.orders]
-
-
-def as_workbook(*sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
-
-
-def typed(text):
-    """A cell as Excel would store it, with ids kept as text."""
-    if CLOCK.fullmatch(text):
-        return time.fromisoformat(text)
-    return float(text) if re.fullmatch(r"[1-9][\d.]*", text) else text or None
-
+from tests.formats.orders.samples import CLEAN, CLOCK, DAY, FLEET, as_workbook, orders_of, typed
 
 SAVED_AS = {
     "UTF-8 with a mark": CLEAN.encode("utf-8-sig"),
@@ -178,8 +126,8 @@ def test_flags_map_columns_and_fill_in_what_the_file_lacks(read):
 
 
 def test_a_file_with_no_known_header_says_what_to_map(read):
-    with pytest.raises(ValueError, match=r'--column lat=HEADER.*row 2 has "id", "Breite", "lon"'):
-        read("Aufträge\nid;Breite;lon\n1;52;5")
+    with pytest.raises(ValueError, match=r'--column lat=HEADER.*row 2 has "id", "Nord", "lon"'):
+        read("Aufträge\nid;Nord;lon\n1;52;5")
 
 
 def test_a_row_that_lacks_the_amount_that_others_have_is_pointed_out(read):
@@ -204,8 +152,8 @@ def test_real_exports_are_read_as_they_are(name, flags, count):
 
 
 def test_what_is_not_read_is_said(read):
-    notes = " ".join(read("id,lat,lon,Gewicht\n1,52,5,9").notes)
-    assert 'Not read: "Gewicht"' in notes
+    notes = " ".join(read("id,lat,lon,Last\n1,52,5,9").notes)
+    assert 'Not read: "Last"' in notes
     assert "No column gives kg" in notes
 
 
@@ -275,7 +223,7 @@ def test_of_two_sheets_with_orders_one_must_be_chosen(read):
 def test_json_lines_are_validated_line_by_line(read):
     good = {"id": "A", "location": {"lat": 52, "lon": 5}, "created": "2027-03-15T09:00:00Z"}
 
-    file = read("\n".join([json.dumps(good), "", '{"id": ', '{"id": "C"}']))
+    file = read("\n".join([json.dumps(good), "", '{"id": ', '{"id": "C"}']), purpose="replay")
 
     assert ([filed.order.id for filed in file.orders], file.day) == (["A"], DAY)
     assert [refusal[:16] for refusal in file.refused] == ["line 3: not vali", "line 4: location"]

@@ -12,6 +12,7 @@ from antfleet.formats.instances.instance import read_instance
 from antfleet.formats.orders.types import ReadOptions
 from antfleet.formats.output.exports import write_plan
 from antfleet.planning.dispatch.budget import search_settings
+from antfleet.simulation.day import USUAL_WINDOWS
 from antfleet.simulation.filed_day import filed_day
 from antfleet.simulation.generate import generate_day
 from antfleet.simulation.instance_day import instance_day
@@ -58,7 +59,9 @@ def replay(
     ] = False,
     windows: Annotated[
         int | None,
-        typer.Option(min=1, max=10_000, help="Plans in a day. Default 25."),
+        typer.Option(
+            min=1, max=10_000, help="Plans in a day. Default: the fleet's interval, or 25."
+        ),
     ] = None,
     cutoff: Annotated[
         float | None,
@@ -92,8 +95,8 @@ def replay(
     elif fleet_file:
         options.refuse_flags("a file of orders", vehicles=vehicles)
         fleet = read_fleet(fleet_file)
-        orders = read_order_file(file, fleet, read_options)
-        day, refused = filed_day(fleet, orders, windows or 25), orders.refused
+        orders = read_order_file(file, fleet, replace(read_options, purpose="replay"))
+        day, refused = filed_day(fleet, orders, windows), orders.refused
     else:
         options.require_instance(file)
         options.refuse_flags("an instance", history=history)
@@ -104,7 +107,7 @@ def replay(
             rounding=rounding or "none",
             service=not no_service,
         )
-        day = instance_day(instance, windows or 25, 0.5 if cutoff is None else cutoff)
+        day = instance_day(instance, windows or USUAL_WINDOWS, 0.5 if cutoff is None else cutoff)
 
     fleet = day.fleet
     if history:
@@ -125,18 +128,11 @@ def replay(
         progress.progress_bar("Replaying") as show,
     ):
         journal = live_through(day, dispatcher, show)
-    # Assignments do not say why an order was left out; the planner's plans do.
-    left_out = list(dispatcher.left_out.values()) if isinstance(dispatcher, InProcess) else []
-    schedule = replace(
-        journal.schedule(day),
-        name=file.stem if file else fleet.id,
-        reasons={each.order_id: each.detail for each in left_out},
-        refused=refused,
-    )
+    schedule = replace(journal.schedule(day), name=file.stem if file else fleet.id, refused=refused)
     if output and is_instance:
         output.write_text(schedule.to_sol())
     elif output:
-        write_plan(output, journal.as_plan(day, left_out), fleet)
+        write_plan(output, journal.as_plan(day), fleet)
     outputs.present(schedule, plot, as_json=as_json)
 
 

@@ -8,6 +8,7 @@ from google.protobuf.descriptor import EnumDescriptor
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from antfleet.model.text import printable
 from antfleet.model.times import LAST_NAMEABLE_SECONDS
 from antfleet.model.validation import InvalidError
 
@@ -39,7 +40,7 @@ def describe(value: object) -> str:
 
 
 def shorten(text: str) -> str:
-    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:40])
+    shown = printable(text[:40])
     return shown if len(text) <= 40 else f"{shown}…"
 
 

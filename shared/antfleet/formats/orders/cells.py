@@ -3,22 +3,29 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
-from antfleet.formats.orders import numbers, times
+from antfleet.formats.orders import coordinates, numbers, times
+from antfleet.formats.orders.choices import priority_named
 from antfleet.formats.orders.headers import size_of_unit
+from antfleet.formats.orders.languages import words_of
 from antfleet.formats.orders.layout import Column, Layout
 from antfleet.formats.orders.types import AmbiguousError, Cell, ReadOptions
 from antfleet.formats.orders.units import TIME
 from antfleet.model import fleet_settings
+from antfleet.model.limits import MAX_PRIORITY
+from antfleet.travel.geometry import Pair
 from antfleet.v1.fleet_pb2 import Fleet
 
-_DATED = ("date", "window_start", "window_end", "ready", "created")
+_DATED = ("date", "window_start", "window_end", "ready")
+_PLACED = ("created", "created_date")
 _NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service")
 _WHOLE_DAY = timedelta(hours=23, minutes=59, seconds=59)
+# The tools that export a "Time at Stop" count it in minutes. A larger number is still in doubt.
+_MOST_MINUTES_AT_STOP = 90
 _DURATION_PART = re.compile(r"(\d+) ?([a-z]+) ?")
 
 
@@ -58,10 +65,44 @@ class CellReader:
             for column in layout.columns.values()
             if column.role.field in _NUMERIC
         }
-        self._date_texts = Counter(self._dates_as_written())
+        self._depot = fleet.depot
+        self._date_texts = Counter(time.date_text for time in self._dated_times(_DATED))
+        self._times_placed = list(self._dated_times(_PLACED))
         self._date_reader = times.DateReader(
-            self._date_texts, read_options.date_order, read_options.day
+            [*self._date_texts, *(time.date_text for time in self._times_placed)],
+            read_options.date_order,
+            read_options.day,
         )
+
+    def place(self, cell: Cell) -> Pair:
+        """Returns lat and lon, or x and y, from a cell that has both."""
+        return coordinates.read_pair(
+            cell, is_on_earth=self._depot.HasField("lat"), is_east_first=self.is_east_first
+        )
+
+    @cached_property
+    def is_east_first(self) -> bool:
+        column = self._layout.columns.get("coordinates")
+        if not (column and self._depot.HasField("lat")):
+            return False
+        cells = [column.cell(row) for row in self._rows]
+        return coordinates.is_east_first(column.header, cells, self._depot)
+
+    def priority(self, column: Column, cell: Cell) -> int:
+        if (named := priority_named(cell)) is not None:
+            return named
+        # C is critical beside H, M and L, but the lowest beside A and B.
+        if str(cell).lower() == "c" and self._has_named_priorities:
+            return MAX_PRIORITY
+        with suppress(ValueError):
+            if (number := self.number(column, cell)).is_integer() and 0 <= number <= MAX_PRIORITY:
+                return int(number)
+        raise ValueError(f"is not a whole number from 0 to {MAX_PRIORITY}, or high, medium or low")
+
+    @cached_property
+    def _has_named_priorities(self) -> bool:
+        column = self._layout.columns["priority"]
+        return any(priority_named(column.cell(row)) is not None for row in self._rows)
 
     def vehicle_id(self, cell: Cell) -> str:
         return _match_known_name(read_name(cell), self._vehicle_ids)
@@ -77,7 +118,7 @@ class CellReader:
 
     def amount(self, column: Column, cell: Cell) -> float:
         """Returns the amount in the unit of the fleet's dimension."""
-        _, dimension, known_units, header_unit, _ = column.role
+        dimension, known_units, header_unit = column.role[1:4]
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
         if unit and unit != dimension.lower() and unit not in known_units:
             raise ValueError(f"is not a number of {dimension}")
@@ -102,6 +143,8 @@ class CellReader:
                 return sum(int(count) * time_units[unit] for count, unit in parts)
         number, unit = numbers.read_quantity(cell, self._decimal_mark(column))
         if number and not (unit or header_unit):
+            if words_of(column.header)[-2:] == ["at", "stop"] and number <= _MOST_MINUTES_AT_STOP:
+                return 60 * number
             raise AmbiguousError(
                 f'could be seconds or minutes: give --column "service_s={column.header}" '
                 f'or --column "service_min={column.header}"'
@@ -126,6 +169,12 @@ class CellReader:
             time_of_day = _WHOLE_DAY if column.target == "window_end" else timedelta()
         return times.epoch_seconds(day or self._usual_day, time_of_day, zone or self._zone)
 
+    def is_time_alone(self, column: Column, cell: Cell) -> bool:
+        return not self._written_time(column, cell).date_text
+
+    def local_date(self, moment: float) -> date:
+        return datetime.fromtimestamp(moment, self._zone).date()
+
     def whole_day(self, day: date) -> tuple[float, float]:
         start = datetime(day.year, day.month, day.day, tzinfo=self._zone)
         return start.timestamp(), (start + _WHOLE_DAY).timestamp()
@@ -134,13 +183,26 @@ class CellReader:
     def _usual_day(self) -> date:
         if self._read_options.day:
             return self._read_options.day
-        for text, _ in self._date_texts.most_common():
+        texts = self._date_texts
+        if not texts and self._read_options.purpose != "plan" and self._has_times_placed:
+            texts = Counter(time.date_text for time in self._times_placed)
+        for text, _ in texts.most_common():
             with suppress(ValueError):
                 return self._date_reader.read(text)
         return datetime.now(self._zone).date()
 
+    @property
+    def _has_times_placed(self) -> bool:
+        """Whether the file tells at what time of day orders came, and not just on which date."""
+        has_clock = any(time.time_of_day for time in self._times_placed)
+        return has_clock or self._layout.columns.keys() >= set(_PLACED)
+
     def _written_time(self, column: Column, cell: Cell) -> times.WrittenTime:
         text, unit = str(cell).replace(",", "."), column.role.unit
+        counted = re.fullmatch(r"(\d+(?:\.\d+)?) ?([a-z]+)", text)
+        # 9.30 h is a time of day.
+        if counted and counted[2] in TIME and not re.fullmatch(r"\d+\.[0-5]\d ?(h|uur)", text):
+            text, unit = counted.groups()
         is_number = isinstance(cell, float) or re.fullmatch(r"\d+(\.\d+)?", text)
         # 9.30 is half past nine, wherever a header does not say that it counts something else.
         is_clock = isinstance(cell, str) and re.fullmatch(r"\d\d?\.[0-5]\d", cell) and not unit
@@ -150,12 +212,12 @@ class CellReader:
             return times.WrittenTime("", timedelta(seconds=float(text) * TIME[unit]))
         return times.written_time_of_number(float(text))
 
-    def _dates_as_written(self) -> Iterator[str]:
-        for column in filter(None, map(self._layout.columns.get, _DATED)):
+    def _dated_times(self, targets: Iterable[str]) -> Iterator[times.WrittenTime]:
+        for column in filter(None, map(self._layout.columns.get, targets)):
             for row in self._rows:
                 with suppress(ValueError):
-                    if text := self._written_time(column, column.cell(row)).date_text:
-                        yield text
+                    if (time := self._written_time(column, column.cell(row))).date_text:
+                        yield time
 
     def _decimal_mark(self, column: Column) -> str | None:
         if self._read_options.decimal:

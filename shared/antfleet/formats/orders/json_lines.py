@@ -31,7 +31,7 @@ def read_order_lines(content: str, fleet: Fleet) -> ReadResult:
             found.refused.append(f"{noun} {number}: {error}".replace("at line 1, ", "at "))
         else:
             order.ClearField("fleet_id")
-            found.orders.append(FiledOrder(order, number, created_seconds))
+            found.add(FiledOrder(order, number, created_seconds), noun)
     return found
 
 

@@ -1,11 +1,24 @@
 """Finds a file's header, and which column gives which field of an order."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from antfleet.formats.orders.headers import FIELDS, ColumnRole, role_of, words_of
+from antfleet.formats.orders.choices import type_named
+from antfleet.formats.orders.coordinates import holds_pair
+from antfleet.formats.orders.headers import (
+    FIELDS,
+    GUESSED,
+    ColumnRole,
+    is_address,
+    is_bare_particle,
+    role_of,
+)
+from antfleet.formats.orders.languages import words_of
 from antfleet.formats.orders.types import Cell, ReadOptions, Row, Sheet
 from antfleet.model import fleet_settings
+from antfleet.model.dimensions import limited_dimensions
 from antfleet.v1.fleet_pb2 import Fleet
 
 _ROWS_ABOVE_HEADER = 50
@@ -48,42 +61,82 @@ class Layout(NamedTuple):
         return [row for row in filled if row.cells != self.header.cells]
 
 
-def dimensions_of(fleet: Fleet) -> list[str]:
-    return sorted({dimension for vehicle in fleet.vehicles for dimension in vehicle.capacity})
-
-
 def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions) -> Layout:
-    """Takes as header the first row that names an order's id and place.
+    """Takes as header the first row that names an order's id and place, or else just its place.
 
     Raises ValueError if there is none, or if several sheets have one.
     """
-    required = ("id", "lat", "lon") if fleet_settings.is_geographic(fleet) else ("id", "x", "y")
-    dimensions = dimensions_of(fleet)
+    axes = ("lat", "lon") if fleet_settings.is_geographic(fleet) else ("x", "y")
+    dimensions = limited_dimensions(fleet.vehicles)
     chosen = _chosen(read_options.columns, dimensions)
-    layouts: list[Layout] = []
-    closest: tuple[Row, list[Column]] | None = None
+    headers: list[_Header] = []
     for sheet in sheets:
-        for row in sheet.rows[:_ROWS_ABOVE_HEADER]:
-            candidates = _candidate_columns(row, chosen, dimensions)
-            if set(required) <= {column.target for column in candidates}:
-                _check_all_found(read_options.columns, row)
-                layouts.append(
-                    Layout(sheet, row, _best_columns(candidates, row, dimensions, read_options))
-                )
-                break
-            if not closest or (len(candidates), len(row.cells)) > (
-                len(closest[1]),
-                len(closest[0].cells),
-            ):
-                closest = row, candidates
-        if layouts and sheet.separator:
+        rows = sheet.rows[:_ROWS_ABOVE_HEADER]
+        found = [_header(sheet, row, chosen, dimensions, axes) for row in rows]
+        headers += [max(found, key=_Header.merit)] if found else []
+        if sheet.separator and headers and headers[-1].has_place:
             break
-    if len(layouts) > 1:
-        names = ", ".join(layout.sheet.name for layout in layouts)
-        raise ValueError(f"several sheets hold orders ({names}): choose one with --sheet")
-    if not layouts:
-        raise _no_header(closest, required)
-    return layouts[0]
+    best = max(headers, key=_Header.merit, default=None)
+    if not (best and best.has_place):
+        raise _no_header(best, axes)
+    if len(alike := [each.sheet.name for each in headers if each.merit() == best.merit()]) > 1:
+        raise ValueError(
+            f"several sheets hold orders ({', '.join(alike)}): choose one with --sheet"
+        )
+    _check_all_found(read_options.columns, best.row)
+    columns = _best_columns(best.candidates, best.row, dimensions, read_options)
+    return Layout(best.sheet, best.row, columns)
+
+
+class _Header(NamedTuple):
+    """A row that may be the header."""
+
+    sheet: Sheet
+    row: Row
+    candidates: list[Column]
+    has_place: bool
+
+    def merit(self) -> tuple[int, ...]:
+        if self.has_place:
+            return 1, any(column.target == "id" for column in self.candidates)
+        return 0, len(self.candidates), sum(cell != "" for cell in self.row.cells)
+
+
+def _header(
+    sheet: Sheet,
+    row: Row,
+    chosen: list[tuple[str, ColumnRole | None]],
+    dimensions: Sequence[str],
+    axes: Sequence[str],
+) -> _Header:
+    named = _candidate_columns(row, chosen, dimensions)
+    candidates = [column for column in named if _suits_its_cells(column, sheet, row)]
+    targets = {column.target for column in candidates}
+    if has_axes := targets.issuperset(axes):
+        candidates = [column for column in candidates if column.target != "coordinates"]
+    return _Header(sheet, row, candidates, has_axes or "coordinates" in targets)
+
+
+def _suits_its_cells(column: Column, sheet: Sheet, header: Row) -> bool:
+    """A header such as "Type" or "Location" can mean anything, so its cells must bear it out."""
+    suits: Callable[[Cell], object] | None
+    if is_bare_particle(column.header) and column.role.field.startswith("window"):
+        suits = _holds_time
+    elif column.role.rank == GUESSED or column.role.dimension == "packages":
+        suits = _holds_number
+    else:
+        suits = {"type": type_named, "coordinates": holds_pair}.get(column.target)
+    if suits is None or column.role.rank == _CHOSEN:
+        return True
+    return any(suits(column.cell(row)) for row in sheet.rows if row.number > header.number)
+
+
+def _holds_time(cell: Cell) -> bool:
+    return bool(re.search(r"\d[:.]\d\d|\dh", str(cell)))
+
+
+def _holds_number(cell: Cell) -> bool:
+    return str(cell)[:1].isdigit()
 
 
 def _chosen(pairs: Sequence[str], dimensions: Sequence[str]) -> list[tuple[str, ColumnRole | None]]:
@@ -137,9 +190,14 @@ def _best_columns(
 ) -> dict[str, Column]:
     """Returns the best column for each field, with its default. Raises ValueError on a tie."""
     columns: dict[str, Column] = {}
+    guesses = Counter(each.target for each in candidates if each.role.rank == GUESSED)
     for candidate in sorted(candidates, key=lambda candidate: candidate.role.rank):
-        if not (column := _with_dimension(candidate, columns, dimensions)):
+        is_one_of_many = candidate.role.rank == GUESSED and guesses[candidate.target] > 1
+        if is_one_of_many or not (column := _with_dimension(candidate, columns, dimensions)):
             continue
+        if column.target == "window_end" in columns and "date" in words_of(column.header):
+            # Beside a "due time", a "due date" says on which day that falls.
+            column = column._replace(role=ColumnRole("date", rank=GUESSED))
         best = columns.setdefault(column.target, column)
         if best.place != column.place and best.role.rank == column.role.rank:
             raise ValueError(
@@ -152,8 +210,8 @@ def _best_columns(
         given = Column(role, field, None)
         given = _with_dimension(given, {}, dimensions) or given
         column = columns.get(given.target, given)
-        has_unit = value[-1].isalpha()
-        columns[column.target] = column._replace(default=value if has_unit else value + role.unit)
+        is_number = re.fullmatch(r"[\d.,]+", value)
+        columns[column.target] = column._replace(default=value + role.unit if is_number else value)
     return columns
 
 
@@ -175,11 +233,16 @@ def _with_dimension(
     return column._replace(role=column.role._replace(dimension=[*dimensions, "units"][0]))
 
 
-def _no_header(closest: tuple[Row, list[Column]] | None, required: Sequence[str]) -> ValueError:
-    if not closest or not any(closest[0].cells):
+def _no_header(closest: _Header | None, axes: Sequence[str]) -> ValueError:
+    if not closest or not any(closest.row.cells):
         return ValueError("the file is empty")
-    row, candidates = closest
-    missing = [field for field in required if field not in {column.target for column in candidates}]
+    row, given = closest.row, {column.target for column in closest.candidates}
+    missing = [axis for axis in axes if axis not in given]
+    if len(missing) == len(axes) and any(is_address(str(cell)) for cell in row.cells):
+        return ValueError(
+            "it has addresses and no coordinates, and addresses must be geocoded first: "
+            f"add columns for {' and '.join(axes)}; {_listing(row)}"
+        )
     flags = " ".join(f"--column {field}=HEADER" for field in missing)
     return ValueError(f"no column is {' or '.join(missing)}: give {flags}; {_listing(row)}")
 

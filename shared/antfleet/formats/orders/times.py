@@ -6,13 +6,15 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple, get_args
 
+from antfleet.formats.orders.languages import MONTHS, plain
 from antfleet.formats.orders.types import AmbiguousError, DateOrder
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_FILLER = re.compile(r"(?<=[:.]\d\d) ?(uhr|uur|hs|h)\.?$| (de|del|a las|as|a|um|om)(?= )")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|,? (?:at )?)(?P<hour>\d\d?)"
-    r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
+    r"|(?= ?[ap]\.?m)| ?(?:h|uhr|uur)$)"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt)? ?(?P<offset>[-+]\d\d(?::?\d\d)?)?$"
 )
 _EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -27,7 +29,7 @@ class WrittenTime(NamedTuple):
 
 
 def parse_written_time(text: str) -> WrittenTime:
-    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
+    text = _WEEKDAY.sub("", _FILLER.sub("", " ".join(plain(text).split())))
     # 15.03.27 is a date, although it could pass for three minutes past three.
     if re.fullmatch(r"\d+\.\d+\.\d+", text) or not (clock := _CLOCK.search(text)):
         return WrittenTime(text)
@@ -124,11 +126,15 @@ def _evident_order(text: str, parts: list[str]) -> str | None:
 
 
 def _date(parts: dict[str, str], default_year: int) -> date:
-    month = int(parts["m"]) if parts["m"].isdigit() else _MONTHS.index(parts["m"][:3]) + 1
+    month = int(parts["m"]) if parts["m"].isdigit() else _month_named(parts["m"])
     year = parts.get("y", str(default_year))
     if len(year) not in (2, 4):
         raise ValueError("a year has two digits or four")
     return date(int(year) + 2000 * (len(year) == 2), month, int(parts["d"]))
+
+
+def _month_named(name: str) -> int:
+    return [name.startswith(beginnings) for beginnings in MONTHS].index(True) + 1
 
 
 def epoch_seconds(day: date, time_of_day: timedelta, zone: tzinfo) -> float:

@@ -10,10 +10,13 @@ from antfleet.v1.order_pb2 import Order
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 
+# Only in a record of the past can the time at which an order came tell which day it was for.
+Purpose = Literal["plan", "replay", "history"]
+
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a file may not say about itself. Each is a flag of the commands that read one."""
+    """What a file may not say about itself. All but `purpose` are flags of the commands."""
 
     columns: Sequence[str] = ()  # as FIELD=HEADER
     defaults: Sequence[str] = ()  # as FIELD=VALUE
@@ -22,6 +25,7 @@ class ReadOptions:
     decimal: DecimalMark | None = None
     encoding: str | None = None
     sheet: str | None = None
+    purpose: Purpose = "plan"
 
 
 class Unreadable(NamedTuple):
@@ -40,6 +44,7 @@ class Row(NamedTuple):
     cells: Sequence[Cell]
     # Why the row could not be split into cells.
     fault: str = ""
+    is_hidden: bool = False
 
 
 class Sheet(NamedTuple):
@@ -70,3 +75,14 @@ class ReadResult:
     orders: list[FiledOrder] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    _first_rows: dict[str, int] = field(default_factory=dict)
+
+    def add(self, filed: FiledOrder, noun: str) -> None:
+        """Takes the order of a row or line, as `noun` calls it, unless it repeats an id."""
+        # A repeat would amend the earlier order, which would vanish unseen.
+        if (first := self._first_rows.setdefault(filed.order.id, filed.row)) == filed.row:
+            self.orders.append(filed)
+        else:
+            self.refused.append(
+                f'{noun} {filed.row}: id "{filed.order.id}" is in {noun} {first} too'
+            )

@@ -11,15 +11,24 @@ def _by_word(sizes: dict[str, float]) -> Units:
 
 WEIGHT = _by_word(
     {
-        "kg kgs kilo kilos kilogram kilograms": 1,
-        "g gram grams": 0.001,
-        "t tonne tonnes": 1000,
+        "kg kgs kilo kilos kilogram kilograms kilogramm quilos": 1,
+        "g gram grams gramm grammes gramos gramas": 0.001,
+        "t tonne tonnes tonnen toneladas": 1000,
         "lb lbs pounds": 0.45359237,
     }
 )
 VOLUME = _by_word(
-    {"m3 cbm": 1, "l dm3 liter liters litre litres": 0.001, "cm3 ml": 1e-6, "ft3": 0.028316846592}
+    {
+        "m3 cbm": 1,
+        "l dm3 liter liters litre litres litros": 0.001,
+        "cm3 ml": 1e-6,
+        "ft3": 0.028316846592,
+    }
 )
 TIME = _by_word(
-    {"s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600}
+    {
+        "s sec secs second seconds sek sekunden secondes seg segundos seconden": 1,
+        "min mins minute minutes minuten minutos mn": 60,
+        "h hr hrs hour hours std stunden heures horas uur uren": 3600,
+    }
 )
