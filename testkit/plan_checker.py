@@ -50,6 +50,8 @@ def drive(problem: Problem, index: int, tour: Tour) -> tuple[float, float]:
     for number, trip in list(enumerate(trips))[0 if vehicle.under_way else 1 :]:
         orders = [problem.orders[stop] for stop in trip]
         _check_cargo(vehicle, index, orders, is_under_way=number == 0)
+        is_carried_back = number and any(order.loading == Loading.ABOARD for order in orders)
+        _require(not is_carried_back or problem.carry_back_price < inf, "a parcel is carried back")
         clock = max([free, *(order.release for order in orders)])
         _require(number or clock == free, "the trip under way has an order that is not released")
         for stop in [*trip, depot]:
@@ -67,8 +69,7 @@ def _check_cargo(vehicle: Vehicle, index: int, orders: list[Order], *, is_under_
     for order in orders:
         _require(order.skills <= vehicle.skills, "a skill is missing")
         _require(order.vehicle in (ANY_VEHICLE, index), "an order is on the wrong vehicle")
-        barred = Loading.AT_DEPOT if is_under_way else Loading.ABOARD
-        _require(order.loading != barred, "a parcel is on the wrong trip")
+        _require(not (is_under_way and order.loading == Loading.AT_DEPOT), "a parcel is not aboard")
     for dimension, capacity in enumerate(vehicle.capacity):
         deliveries = [order.delivery[dimension] if order.delivery else 0 for order in orders]
         pickups = [order.pickup[dimension] if order.pickup else 0 for order in orders]

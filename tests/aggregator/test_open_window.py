@@ -84,12 +84,12 @@ def test_events_that_wait_long_for_a_tick_are_sent_ahead():
     assert window.first_offset is None
 
 
-def test_each_vehicle_keeps_its_newest_positions_in_the_order_they_came(wall):
-    add(wall, 1, *(position("van", seconds) for seconds in (5, 1, 4, 2, 3)), position("bike", 1))
+def test_each_vehicle_keeps_a_fix_every_few_seconds_and_its_newest_in_the_order_of_time(wall):
+    add(wall, 1, *(position("van", seconds) for seconds in range(15, 0, -1)), position("bike", 1))
 
     kept = [(e.position.vehicle_id, e.position.time.seconds) for e in wall.on_deadline(1030).events]
 
-    assert kept == [("van", 5), ("van", 4), ("van", 3), ("bike", 1)]
+    assert kept == [*(("van", seconds) for seconds in (1, 5, 10, 13, 14, 15)), ("bike", 1)]
 
 
 def test_a_window_beyond_a_records_size_goes_in_parts(wall):

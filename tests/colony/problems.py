@@ -1,5 +1,6 @@
 """Generated problems that mix every constraint."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -13,7 +14,7 @@ def on_a_plane(*points):
     return Coordinates(np.array(points, float))
 
 
-def random_problem(seed, order_count, vehicle_count, *, metric=False):
+def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=False):
     """Each constraint is in about half of the problems, so they meet in every combination."""
     generator = np.random.default_rng(seed)
     names = "windows releases pickups skills priorities bound under_way shifts overtime trips"
@@ -74,4 +75,18 @@ def random_problem(seed, order_count, vehicle_count, *, metric=False):
             space = Matrix(straight + climbs[0], straight + climbs[1])
         else:
             space = Matrix(*(straight * generator.uniform(0.5, 2, (2, places, places))))
-    return Problem(space, orders, vehicles, reload=float(generator.choice([0, 15])))
+    problem = Problem(space, orders, vehicles, reload=float(generator.choice([0, 15])))
+    return with_prices(problem, generator) if priced else problem
+
+
+def with_prices(problem, generator):
+    """Waiting and carrying back have prices, so distance is no longer all that counts."""
+    return replace(
+        problem,
+        orders=[
+            order._replace(leave_by=generator.choice([inf, generator.uniform(0, 200)]))
+            for order in problem.orders
+        ],
+        vehicles=[v._replace(free_standing=generator.choice([inf, 20])) for v in problem.vehicles],
+        carry_back_price=generator.choice([inf, 50]),
+    )

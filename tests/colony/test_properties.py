@@ -10,7 +10,9 @@ from testkit.plan_checker import IllegalPlanError, drive, judge
 from tests.colony.problems import random_problem
 
 seeds = st.integers(0, 2**32 - 1)
-problems = st.builds(random_problem, seeds, st.integers(0, 40), st.integers(1, 12))
+problems = st.builds(
+    random_problem, seeds, st.integers(0, 40), st.integers(1, 12), priced=st.booleans()
+)
 quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 
 
@@ -103,6 +105,14 @@ def test_tiny_problems_match_exhaustive_search(problem):
     best = exhaustive_best(problem)
     assert found.unserved_by_priority == best.unserved_by_priority
     assert found[1:] == pytest.approx(best[1:], abs=1e-4)
+
+
+@settings(quick, max_examples=40)
+@given(seeds, st.integers(1, 5), st.integers(1, 2))
+def test_no_price_ever_costs_an_order(seed, order_count, vehicle_count):
+    problem = random_problem(seed, order_count, vehicle_count, metric=True, priced=True)
+    found = judge(problem, solve(problem, Settings(Budget(iterations=100))).memory.tours)
+    assert found.unserved_by_priority == exhaustive_best(problem).unserved_by_priority
 
 
 @pytest.mark.parametrize(("preset", "threads"), [("default", 1), ("default", 2), ("paper", 1)])

@@ -7,7 +7,7 @@ import pytest
 
 from antfleet.formats.json.values import enum_words
 from antfleet.model import limits
-from antfleet.v1.event_pb2 import Position, Report
+from antfleet.v1.event_pb2 import Position, Report, Transfer
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import Assignment, OrderStatus, Plan, Reason, Stop
@@ -21,7 +21,8 @@ def first_column(section):
 
 
 @pytest.mark.parametrize(
-    "message", [Fleet, Vehicle, Order, Position, Report, Plan, Assignment, Stop, OrderStatus]
+    "message",
+    [Fleet, Vehicle, Order, Position, Report, Transfer, Plan, Assignment, Stop, OrderStatus],
 )
 def test_each_messages_table_has_its_fields(message):
     assert first_column(message.__name__) == set(message.DESCRIPTOR.fields_by_name)

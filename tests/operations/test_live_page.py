@@ -100,6 +100,20 @@ def test_the_page_waits_for_a_plan_shows_it_and_follows_new_orders(page, system)
     }
 
 
+def test_a_failed_order_is_the_first_thing_on_the_page(page, system):
+    fleet = Fleet(system, "failing", vehicles=[{"id": "van-1", "capacity": {"kg": 9}}])
+    fleet.replan(order("no-one-home"), order("piano", kg=500))
+    fleet.send("/reports", {"vehicle_id": "van-1", "kind": "failed", "order_id": "no-one-home"})
+    fleet.replan()
+
+    page.open(system.endpoints.publisher, fleet.id)
+
+    assert page.shows(
+        "aside > :first-child", "no-one-home\nFailed\nThe parcel is still aboard van-1"
+    )
+    assert page.shows("#figures > :first-child", "Failed\n1")
+
+
 def test_an_id_that_is_html_is_shown_as_text(page, system):
     fleet = Fleet(system, "marked-up", vehicles=[{"id": HTML_ID, "capacity": {"kg": 9}}])
     fleet.replan(order(HTML_ID), order(HTML_ID + "!", kg=500))

@@ -21,6 +21,10 @@ def at(clock, day=0):
     return (DAY + timedelta(days=day, hours=hours, minutes=minutes, seconds=seconds)).isoformat()
 
 
+def seconds_into_day(clock):
+    return round((datetime.fromisoformat(at(clock)) - DAY).total_seconds())
+
+
 def clock(time):
     return f"{datetime.fromisoformat(time) + timedelta(seconds=30):%H:%M}"
 
@@ -70,12 +74,25 @@ class ManualFleet:
     def set_status(self, vehicle, status):
         self.send(status_change={"vehicle_id": vehicle, "status": status})
 
-    def position(self, vehicle, location, time):
-        self.send(position={"vehicle_id": vehicle, "location": location, "time": at(time)})
+    def position(self, vehicle, location, time, **terms):
+        self.send(position={"vehicle_id": vehicle, "location": location, "time": at(time)} | terms)
+
+    def transfer(self, vehicle, to="", orders=()):
+        self.send(transfer={"vehicle_id": vehicle, "to_vehicle_id": to, "order_ids": [*orders]})
 
     def report(self, vehicle, kind, order="", time=None):
         report = {"vehicle_id": vehicle, "kind": kind, "order_id": order}
         self.send(report=report | ({"time": at(time)} if time else {}))
+
+    def tick_through(self, start, end):
+        """Ticks once an interval, and returns each vehicle's stops as they were last dispatched."""
+        legs, step = {}, int(self.definition["interval"][:-1])
+        for second in range(seconds_into_day(start), seconds_into_day(end) + 1, step):
+            for assignment in self.tick(f"0:0:{second}")["assignments"]:
+                for stop in assignment["stops"]:
+                    if stop["status"] == "dispatched":
+                        legs.setdefault(assignment["vehicle_id"], {})[stop["leave"]] = stop
+        return {vehicle: list(stops.values()) for vehicle, stops in legs.items()}
 
     def tick(self, time, day=0):
         closed = from_json(Window, {"as_of": at(time, day)})
@@ -109,3 +126,22 @@ class ManualFleet:
     @property
     def refusals(self):
         return [rejection.code for rejection in self.outcome.rejections]
+
+
+def xy(east, north=0.0):
+    """A place on a plane, in km."""
+    return {"x": 1000 * east, "y": 1000 * north}
+
+
+class PlaneFleet(ManualFleet):
+    """A plane with the depot at its origin, 30 km/h, work from 08:00 to 17:00, 5 minutes a stop."""
+
+    def __init__(self, vans=1, terms=(), **settings):
+        usual = {"shift": {"start": "08:00", "end": "17:00"}} | dict(terms)
+        vehicles = [van(f"V{number + 1}", **usual) for number in range(vans)]
+        super().__init__(*vehicles, **{"depot": xy(0), "speed_kmh": 30} | settings)
+
+    def order(self, name, location, due=None, **terms):
+        """`due` is a time window such as "14:00-14:15"."""
+        windows = {"time_windows": window(*due.split("-"))} if due else {}
+        super().order(name, location, **{"service": "300s"} | windows | terms)

@@ -39,7 +39,7 @@ class AnyDay(RuleBasedStateMachine):
             interval="900s", reload="300s", keep_finished="2000000s", search={"iterations": 1},
         )  # fmt: skip
         self.minutes = 7 * 60
-        self.sent, self.disturbed = set(), set()
+        self.sent, self.disturbed, self.detoured = set(), set(), set()
         self.fleet.tick(self.clock)
 
     @property
@@ -88,6 +88,8 @@ class AnyDay(RuleBasedStateMachine):
         stops = self.fleet.stops(vehicle)
         place = stops[0]["location"] if at_next_stop and stops else place
         self.fleet.position(vehicle, place, f"0:{self.minutes - minutes_ago}")
+        if self.fleet.definition["geofence_meters"]:
+            self.detoured.add(vehicle)
 
     @rule(
         vehicle=vans,
@@ -99,6 +101,15 @@ class AnyDay(RuleBasedStateMachine):
             self.fleet.report(vehicle, kind, stop.get("order_id", ""))
             if turn or kind == "failed" or stop["status"] == "planned":
                 self.disturbed.add(vehicle)
+            if turn or stop["status"] == "planned" or stop.get("order_id") in self.disturbed:
+                self.detoured.add(vehicle)
+
+    @rule(giver=vans, taker=st.sampled_from(["", *VANS]), count=st.integers(0, 2))
+    def transfer(self, giver, taker, count):
+        if giver != taker:
+            parcels = [name for name in self.fleet.route(giver) if name != "depot"]
+            self.fleet.transfer(giver, taker, parcels[:count])
+            self.disturbed |= {giver, taker, *self.sent}
 
     def disturb(self, order):
         """Its vehicle's load is no longer of our choosing."""
@@ -110,6 +121,7 @@ class AnyDay(RuleBasedStateMachine):
         self.minutes += minutes
         plan = self.fleet.tick(self.clock)
         self.each_order_is_in_one_state(plan)
+        self.each_broken_promise_has_its_cause(plan, plan_before)
         for assignment, told, vehicle, earlier in zip(
             plan["assignments"],
             plan_before["assignments"],
@@ -123,8 +135,11 @@ class AnyDay(RuleBasedStateMachine):
                 vehicle.shift_start == earlier.shift_start
                 or self.fleet.definition["progress"] == "assumed"
             ):
-                self.no_dispatched_leg_is_taken_back(told)
+                if vehicle.id not in self.detoured:
+                    self.no_dispatched_leg_is_taken_back(told)
                 self.no_parcel_changes_vehicle(earlier, vehicle)
+        if not any(vehicle.HasField("stay") for vehicle in self.fleet.state.vehicles):
+            self.detoured.clear()
         self.disturbed = {
             v.id for v in self.fleet.state.vehicles if v.id in self.disturbed and v.trips
         }
@@ -140,6 +155,14 @@ class AnyDay(RuleBasedStateMachine):
         statuses = [(name, self.fleet.status(name)["status"]) for name in self.sent]
         assert listed == Counter(pair for pair in statuses if pair[1] in OPEN)
         assert all(each["detail"] for each in plan["unassigned"])
+
+    def each_broken_promise_has_its_cause(self, plan, before):
+        promised = {
+            stop.get("order_id") for each in before["assignments"] for stop in each["stops"]
+        }
+        for order in plan["unassigned"]:
+            if order["order_id"] in promised - self.disturbed:
+                assert order["broken_by"] != "priority", "all have the same priority"
 
     def no_limit_is_broken(self, assignment, vehicle):
         stops, orders = assignment["stops"], {e.order.id: e.order for e in self.fleet.state.orders}

@@ -1,5 +1,7 @@
 """Situations that users of other routing engines reported, each named after its report."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
@@ -51,9 +53,14 @@ def test_vroom_800_nothing_moves_without_a_real_gain(time):
 
     before = {f"o{n}": fleet.status(f"o{n}")["vehicle_id"] for n in range(40)}
     fleet.order("new", km(1, 1))
-    fleet.tick(f"{time}:04")
+    fixed = deepcopy(fleet)
+    fixed.send(fleet=fleet.definition | {"move_price_meters": 10**6})
+    saved = (
+        fixed.tick(f"{time}:04")["distance_meters"] - fleet.tick(f"{time}:04")["distance_meters"]
+    )
     moved = sum(fleet.status(order)["vehicle_id"] != vehicle for order, vehicle in before.items())
-    assert fleet.outcome.moved_stops == moved <= 8
+    mean_leg = sum(each["distance_meters"] for each in first) / 44
+    assert fleet.outcome.moved_stops == moved <= saved / (0.03 * mean_leg) + 1e-6
 
 
 def test_ortools_1672_a_breakdown_strands_what_is_aboard_and_frees_the_rest():

@@ -91,6 +91,21 @@ def test_a_breakdown_is_planned_for_at_once_and_not_at_the_next_interval(system)
     assert [each["reason"] for each in fleet.plan(2)["unassigned"]] == ["no_vehicle"]
 
 
+def test_a_transfer_gives_stranded_parcels_to_another_van(system):
+    fleet = FleetClient(system, clock="manual", vehicles=[{"id": "broken"}])
+    fleet.write("POST", "/orders", [order("A")])
+    fleet.write("POST", "/ticks", {"time": "2027-03-02T07:00:00Z"})
+    fleet.write("POST", "/vehicles", [{"id": "broken", "status": "broken_down"}, {"id": "spare"}])
+    fleet.write("POST", "/ticks", {"time": "2027-03-02T07:01:00Z"})
+    assert [each["reason"] for each in fleet.plan(2)["unassigned"]] == ["stranded"]
+
+    fleet.write("POST", "/transfers", {"vehicle_id": "broken", "to_vehicle_id": "spare"})
+    fleet.write("POST", "/ticks", {"time": "2027-03-02T07:02:00Z"})
+
+    assert fleet.plan(3)["unassigned"] == []
+    assert fleet.read("/orders/A").json()["vehicle_id"] == "spare"
+
+
 def test_the_wall_clock_plans_again_though_nothing_arrives(system):
     fleet = FleetClient(system, interval="0.2s")
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from antfleet.model.fixes import thin_positions
 from antfleet.model.fleet_settings import interval_seconds
 from antfleet.v1.event_pb2 import Event, Window
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, CLOCK_WALL, Fleet
 from antfleet.v1.records_pb2 import EventBatch, WindowSchedule
 from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES
-from antfleet_services.runtime.windows import ends_with_tick, without_old_positions
+from antfleet_services.runtime.windows import ends_with_tick
 
 # Open events hold back the partition's checkpoint, so none is kept for longer than this.
 HOLD_SECONDS = 60.0
@@ -88,7 +89,7 @@ class OpenWindow:
         return window
 
     def _flush(self) -> Window:
-        window = Window(fleet_id=self.fleet_id, events=without_old_positions(self._events))
+        window = Window(fleet_id=self.fleet_id, events=thin_positions(self._events))
         if self.first_offset is not None:
             window.first_offset, window.last_offset = self.first_offset, self._last_offset
             self.schedule.next_offset = self._last_offset + 1

@@ -11,7 +11,15 @@ from antfleet.model import validation
 from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_FLEETS
 from antfleet.model.validation import InvalidError
 from antfleet.model.values import LimitError
-from antfleet.v1.event_pb2 import Cancellation, Event, Position, Report, StatusChange, Tick
+from antfleet.v1.event_pb2 import (
+    Cancellation,
+    Event,
+    Position,
+    Report,
+    StatusChange,
+    Tick,
+    Transfer,
+)
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
 from antfleet_services.runtime.kafka.event_records import MAX_BATCH_BYTES
@@ -55,6 +63,7 @@ TICK = EventKind("tick", Tick, validation.check_tick)
 VEHICLE = EventKind("vehicle", Vehicle, validation.check_vehicle)
 STATUS_CHANGE = EventKind("status_change", StatusChange, validation.check_status_change)
 REPORT = EventKind("report", Report, validation.check_report)
+TRANSFER = EventKind("transfer", Transfer, validation.check_transfer)
 
 
 def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:

@@ -84,6 +84,11 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
     async def report_progress(fleet_id: str, request: Request) -> Response:
         return await take_body(admission.REPORT, await handler.fleet(fleet_id), request)
 
+    @router.post("/transfers", **_writes(_one_or_many("Transfer")))
+    async def transfer_parcels(fleet_id: str, request: Request) -> Response:
+        """States that parcels have changed vehicle, or are back at the depot."""
+        return await take_body(admission.TRANSFER, await handler.fleet(fleet_id), request)
+
     @router.post("/vehicles", **_writes(_one_or_many("Vehicle")))
     async def add_or_replace_vehicles(fleet_id: str, request: Request) -> Response:
         fleet = await handler.fleet(fleet_id, newest=True)

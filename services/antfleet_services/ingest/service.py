@@ -4,7 +4,7 @@ import asyncio
 
 from fastapi import Depends, FastAPI
 
-from antfleet.v1.event_pb2 import Position, Report, StatusChange, Tick
+from antfleet.v1.event_pb2 import Position, Report, StatusChange, Tick, Transfer
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet.v1.order_pb2 import Order
 from antfleet_services.ingest.inbound import KINDS, InboundWorker
@@ -44,7 +44,7 @@ async def _main(runtime: Runtime) -> None:
 
 
 def _create_app(handler: RequestHandler, tokens: Tokens) -> FastAPI:
-    messages = (Fleet, Order, Position, Report, StatusChange, Tick)
+    messages = (Fleet, Order, Position, Report, StatusChange, Tick, Transfer)
     app = create_app("antfleet ingest", _DESCRIPTION, messages)
     for router in (fleet_routes(handler), tracker_routes(handler)):
         app.include_router(router, dependencies=[Depends(tokens.require("write"))])

@@ -1,8 +1,8 @@
 """Keeps events that cannot be applied yet in their fleet's record, so the partition moves on."""
 
+from antfleet.model.fixes import thin_positions
 from antfleet.v1.event_pb2 import Event, Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime.windows import without_old_positions
 
 MAX_PARKED_EVENTS = 100_000
 
@@ -16,7 +16,10 @@ def park(last: PlanRecord, window: Window, *, failed: bool) -> tuple[PlanRecord,
 
     `failed` says that the planner raised on this window, which sets the fleet aside.
     """
-    events = without_old_positions([event for event in window.events if not event.HasField("tick")])
+    events = thin_positions([event for event in window.events if not event.HasField("tick")])
+    if len(events) > MAX_PARKED_EVENTS // 2:
+        # Tracks must not crowd out orders.
+        events = thin_positions(events, keeps_track=False)
     kept, rejections = events[:MAX_PARKED_EVENTS], []
     for event in events[MAX_PARKED_EVENTS:]:
         has_room = len(kept) < MAX_PARKED_EVENTS + _ROOM_FOR_REPAIRS

@@ -4,9 +4,9 @@ from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of
 from antfleet.travel.geometry import point_of
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, VEHICLE_STATUS_AVAILABLE, VehicleStatus
-from antfleet.v1.plan_pb2 import Assignment, Reason, Status, Stop
+from antfleet.v1.plan_pb2 import STATUS_FAILED, Assignment, Reason, Status, Stop
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet.v1.state_pb2 import VehicleState
+from antfleet.v1.state_pb2 import FleetState, VehicleState
 
 View = dict[str, object]
 
@@ -28,6 +28,7 @@ def view_of(record: PlanRecord, now: float) -> View:
         "geographic": fleet_settings.is_geographic(fleet),
         "depot": point_of(fleet.depot),
         "vehicles": [_vehicle(vehicles[each.vehicle_id], each) for each in plan.assignments],
+        "failed": _failed_orders(record.state),
         "unassigned": [
             {
                 "order_id": order.order_id,
@@ -38,6 +39,24 @@ def view_of(record: PlanRecord, now: float) -> View:
             for order in plan.unassigned
         ],
     }
+
+
+def _failed_orders(state: FleetState) -> list[View]:
+    """The newest first. They stay until they are sent again or forgotten."""
+    failed = (entry for entry in state.orders if entry.status == STATUS_FAILED)
+    aboard = {
+        parcel for each in state.vehicles for trip in each.trips for parcel in trip.parcel_ids
+    }
+    return [
+        {
+            "order_id": entry.order.id,
+            "vehicle_id": entry.vehicle_id or None,
+            "time": round(entry.finished_seconds),
+            "aboard": entry.order.id in aboard,
+            "at": point_of(entry.order.location),
+        }
+        for entry in sorted(failed, key=lambda entry: -entry.finished_seconds)
+    ]
 
 
 def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:

@@ -77,6 +77,7 @@ class Order(NamedTuple):
     vehicle: int = ANY_VEHICLE
     loading: Loading = Loading.ANY_TRIP
     announced_vehicle: int = ANY_VEHICLE  # any other vehicle costs `Problem.move_price`
+    leave_by: float = inf  # no other order keeps it waiting longer, at the depot or on the road
 
 
 class UnderWay(NamedTuple):
@@ -96,6 +97,7 @@ class Vehicle(NamedTuple):
     skills: frozenset[str] = frozenset()
     under_way: UnderWay | None = None
     preferred_end: float = inf  # time after it costs `Problem.haste_price` in distance
+    free_standing: float = inf  # how long a trip may wait on the road before that has a price
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class Problem:
     reload: float = 0.0
     move_price: float = 0.0
     haste_price: float = 0.0
+    carry_back_price: float = inf  # of serving a parcel that is aboard on a later trip
+    patience: float = 0.0  # how long an order may wait on the road after its `leave_by`
 
     def with_only(self, orders: Sequence[int]) -> "Problem":
         """The same problem with only these orders, which are numbered anew in this sequence."""

@@ -8,7 +8,9 @@ from antfleet.model.local_time import DAY_SECONDS
 from antfleet.model.times import seconds_of
 from antfleet.v1.fleet_pb2 import Fleet
 
-_DurationField = Literal["interval", "safety_margin", "silent_after", "keep_finished"]
+_DurationField = Literal[
+    "interval", "safety_margin", "silent_after", "keep_finished", "max_hold", "drift_threshold"
+]
 
 
 def _seconds(fleet: Fleet, field: _DurationField, default: float) -> float:
@@ -29,6 +31,16 @@ def silent_after_seconds(fleet: Fleet) -> float:
 
 def keep_finished_seconds(fleet: Fleet) -> float:
     return _seconds(fleet, "keep_finished", DAY_SECONDS)
+
+
+def max_hold_seconds(fleet: Fleet) -> float:
+    """Returns infinity for a day or more, which lifts the bound."""
+    seconds = _seconds(fleet, "max_hold", 3600.0)
+    return seconds if seconds < DAY_SECONDS else inf
+
+
+def drift_threshold_seconds(fleet: Fleet) -> float:
+    return _seconds(fleet, "drift_threshold", 60.0)
 
 
 def time_zone(fleet: Fleet) -> ZoneInfo:

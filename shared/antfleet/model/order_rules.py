@@ -41,6 +41,13 @@ def ready_time(order: Order) -> float:
     return seconds_of(order.ready) if order.HasField("ready") else -inf
 
 
+def opening_time(order: Order) -> float:
+    """Returns the time before which neither its goods nor its first time window allow service."""
+    if not order.time_windows:
+        return ready_time(order)
+    return max(ready_time(order), min(start for start, _ in time_windows(order)))
+
+
 def is_delivery(order: Order) -> bool:
     """Tells whether the order needs goods from the depot, as one with no amounts at all does."""
     return bool(order.delivery) or not order.pickup

@@ -25,6 +25,7 @@ from antfleet.v1.event_pb2 import (
     Report,
     StatusChange,
     Tick,
+    Transfer,
 )
 from antfleet.v1.fleet_pb2 import Fleet, Search, Vehicle
 from antfleet.v1.location_pb2 import Location
@@ -118,6 +119,17 @@ def check_status_change(change: StatusChange) -> None:
         raise InvalidError("status", "is required: available, off_duty or broken_down")
 
 
+def check_transfer(transfer: Transfer) -> None:
+    check_name("vehicle_id", transfer.vehicle_id)
+    if transfer.to_vehicle_id:
+        check_name("to_vehicle_id", transfer.to_vehicle_id)
+    if transfer.to_vehicle_id == transfer.vehicle_id:
+        raise InvalidError("to_vehicle_id", "must be another vehicle, or be left out for the depot")
+    check_count("order_ids", transfer.order_ids, limits.MAX_TRANSFERRED_ORDERS)
+    for index, order_id in enumerate(transfer.order_ids):
+        check_name(f"order_ids[{index}]", order_id)
+
+
 def check_tick(tick: Tick) -> None:
     if not tick.HasField("time"):
         raise InvalidError("time", "is required")
@@ -151,6 +163,8 @@ def check_fleet(fleet: Fleet) -> None:
     check_duration("safety_margin", fleet.safety_margin, DAY_SECONDS)
     check_duration("silent_after", fleet.silent_after, DAY_SECONDS)
     check_duration("keep_finished", fleet.keep_finished, 31 * DAY_SECONDS)
+    check_duration("max_hold", fleet.max_hold, 366 * DAY_SECONDS)
+    check_duration("drift_threshold", fleet.drift_threshold, DAY_SECONDS)
     if fleet.HasField("speed_kmh"):
         check_between("speed_kmh", fleet.speed_kmh, 0.001, 1_000_000)
     if fleet.HasField("detour_factor"):

@@ -12,6 +12,7 @@ from antfleet.planning.dispatch.decision import Dispatch, expect
 from antfleet.planning.events.progress import advance
 from antfleet.planning.events.rules import apply_events
 from antfleet.planning.policy import Policy
+from antfleet.planning.problem.broken_promises import broken_promises
 from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
 from antfleet.planning.problem.lateness import excuse_lateness
 from antfleet.planning.problem.reasons import (
@@ -81,6 +82,8 @@ def replan(
     decision = dispatch.decide(day, travel, expectation)
     impossible = why_impossible(ledger, fleet_problem, decision.unserved)
     explanations |= {fleet_problem.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
+    for order_id, promise in broken_promises(ledger, fleet_problem, explanations).items():
+        ledger.orders[order_id].broken_promise.CopyFrom(promise)
 
     writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=travel.degraded)
     legs = {v.id: legs for v, legs in zip(fleet_problem.vehicles, decision.legs, strict=True)}
@@ -120,7 +123,7 @@ def _remaining_problem(
             explanations[entry.order.id] = explanation
         else:
             entries.append(entry)
-    fleet_problem = excuse_lateness(ledger, build_problem(ledger, travel, entries, working))
+    fleet_problem = excuse_lateness(ledger, build_problem(ledger, day, travel, entries, working))
 
     # What cannot be served would only distract the ants. What was planned before most likely can.
     doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]

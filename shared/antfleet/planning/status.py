@@ -1,5 +1,6 @@
 """Where one order stands."""
 
+from antfleet.model.dimensions import limited_dimensions, unlimited_dimensions
 from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED, OrderStatus
 from antfleet.v1.state_pb2 import FleetState
 
@@ -12,9 +13,13 @@ def order_status(state: FleetState, order_id: str) -> OrderStatus | None:
     answer = OrderStatus(
         order_id=order_id, status=entry.status, vehicle_id=entry.vehicle_id or None
     )
+    if unlimited := unlimited_dimensions(entry.order, limited_dimensions(state.fleet.vehicles)):
+        answer.warning = f"No vehicle limits {' or '.join(unlimited)}, so any amount of it fits."
     if entry.status == STATUS_UNASSIGNED:
         listed = next(each for each in state.plan.unassigned if each.order_id == order_id)
         answer.reason, answer.detail = listed.reason, listed.detail
+        if listed.broken_by:
+            answer.broken_by = listed.broken_by
         return answer
     stops = (
         *(s for v in state.vehicles if v.id == entry.vehicle_id for s in v.driven),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from antfleet.colony import DEPOT, Leg
-from antfleet.model import order_rules
+from antfleet.model import fleet_settings, order_rules
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.events.positions import is_silent
 from antfleet.planning.problem.reasons import Explanation
@@ -23,6 +23,7 @@ from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 # Times that differ by less than this are the same time, rounded another way.
 _SAME_SECONDS = 2e-5
+_ROUNDING_SHARE = 0.001
 
 
 class PlanWriter:
@@ -36,6 +37,11 @@ class PlanWriter:
         self.moved_stops = 0
         self.first_assigned: list[float] = []
         self._told = {a.vehicle_id: a for a in ledger.state.plan.assignments}
+        # A plan that is taken as driven does not drift, and its times must stay exact.
+        drift = (
+            0 if ledger.assumes_progress else fleet_settings.drift_threshold_seconds(ledger.fleet)
+        )
+        self._least_drift = max(_SAME_SECONDS, drift * (1 - _ROUNDING_SHARE))
 
     def assign(
         self, vehicle: VehicleState, legs: Sequence[Leg], entries: Sequence[OrderState]
@@ -58,8 +64,11 @@ class PlanWriter:
         home = seconds_of(assignment.stops[-1].finish) if assignment.stops else 0.0
         overtime = home - seconds_of(vehicle.shift_end)
         set_seconds(assignment.overtime, overtime if overtime > _SAME_SECONDS else 0.0)
-        if (told := self._told.get(vehicle.id)) and _is_same_work(told, assignment):
-            assignment.CopyFrom(told)
+        assignment.route_version = plan.version
+        if (told := self._told.get(vehicle.id)) and _route(told) == _route(assignment):
+            assignment.route_version = told.route_version or told.version
+            if _flags(told) == _flags(assignment) and _drift(told, assignment) < self._least_drift:
+                assignment.CopyFrom(told)
         plan.distance_meters += assignment.distance_meters
         if seconds_of(assignment.overtime) > seconds_of(plan.max_overtime):
             plan.max_overtime.CopyFrom(assignment.overtime)
@@ -69,13 +78,14 @@ class PlanWriter:
             if explanation := explanations.get(order_id):
                 entry.status = STATUS_UNASSIGNED
                 vehicle = self.ledger.vehicles.get(entry.vehicle_id)
-                if not (vehicle and cargo.carrying_trip(vehicle, order_id)):
+                if not (vehicle and cargo.carries(vehicle, order_id)):
                     entry.vehicle_id = ""
                 self.plan.unassigned.add(
                     order_id=order_id,
                     reason=explanation.reason,
-                    detail=explanation.detail,
+                    detail=f"{entry.broken_promise.detail} {explanation.detail}".lstrip(),
                     location=entry.order.location,
+                    broken_by=entry.broken_promise.by or None,
                 )
 
     def _stop(self, vehicle: VehicleState, leg: Leg, entry: OrderState | None) -> Stop:
@@ -96,27 +106,31 @@ class PlanWriter:
     def _announce(self, entry: OrderState, vehicle_id: str) -> None:
         self.moved_stops += entry.vehicle_id not in ("", vehicle_id)
         entry.status, entry.vehicle_id = STATUS_PLANNED, vehicle_id
+        entry.ClearField("broken_promise")
         if entry.received_seconds:
             self.first_assigned.append(entry.received_seconds)
             entry.received_seconds = 0.0
 
 
-def _is_same_work(told: Assignment, new: Assignment) -> bool:
-    if (told.silent, len(told.stops)) != (new.silent, len(new.stops)):
-        return False
-    if abs(seconds_of(told.overtime) - seconds_of(new.overtime)) > _SAME_SECONDS:
-        return False
-    return all(
-        one == other or _is_same_stop(one, other)
+def _route(assignment: Assignment) -> list[object]:
+    return [(stop.order_id, stop.status, stop.location) for stop in assignment.stops]
+
+
+def _flags(assignment: Assignment) -> list[bool]:
+    return [assignment.silent, *(stop.late for stop in assignment.stops)]
+
+
+def _drift(told: Assignment, new: Assignment) -> float:
+    """How far any time has moved between two assignments of one route."""
+    pairs = (
+        pair
         for one, other in zip(told.stops, new.stops, strict=True)
+        if one != other
+        for pair in (
+            (one.leave, other.leave),
+            (one.arrive, other.arrive),
+            (one.finish, other.finish),
+        )
     )
-
-
-def _is_same_stop(one: Stop, other: Stop) -> bool:
-    times = ((one.leave, other.leave), (one.arrive, other.arrive), (one.finish, other.finish))
-    return (one.order_id, one.status, one.late, one.location) == (
-        other.order_id,
-        other.status,
-        other.late,
-        other.location,
-    ) and all(abs(seconds_of(a) - seconds_of(b)) <= _SAME_SECONDS for a, b in times)
+    overtime = abs(seconds_of(told.overtime) - seconds_of(new.overtime))
+    return max([overtime, *(abs(seconds_of(a) - seconds_of(b)) for a, b in pairs)])

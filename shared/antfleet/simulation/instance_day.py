@@ -7,9 +7,9 @@ import numpy as np
 
 from antfleet.formats.instances.instance import Instance
 from antfleet.formats.instances.text import InstanceError
-from antfleet.model.local_time import format_local_time
+from antfleet.model.local_time import DAY_SECONDS, format_local_time
 from antfleet.model.times import duration, timestamp
-from antfleet.simulation.day import Day
+from antfleet.simulation.day import USUAL_WINDOWS, Day
 from antfleet.v1 import fleet_pb2
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.location_pb2 import Location
@@ -21,7 +21,7 @@ MIDNIGHT = datetime(2027, 3, 2, tzinfo=UTC).timestamp()
 LONGEST_DAY_SECONDS = 80_000
 
 
-def instance_day(instance: Instance, windows: int = 25, cutoff: float = 0.5) -> Day:
+def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float = 0.5) -> Day:
     """Orders that arrive after the cut-off count as yesterday's, and are known from the start."""
     if instance.points is None or instance.distances is not None:
         raise InstanceError(
@@ -46,6 +46,7 @@ def instance_day(instance: Instance, windows: int = 25, cutoff: float = 0.5) -> 
         speed_kmh=3.6 / unit,
         rounding=fleet_pb2.Rounding.Value(f"ROUNDING_{instance.rounding.upper()}"),
         safety_margin=duration(0),  # travel times are exact
+        max_hold=duration(DAY_SECONDS),  # the protocol lets an order wait all day
         vehicles=[
             fleet_pb2.Vehicle(
                 id=str(number),

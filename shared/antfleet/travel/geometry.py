@@ -1,7 +1,7 @@
 """Straight lines between locations, on the plane or the globe."""
 
 from collections.abc import Sequence
-from math import asin, dist, pi, sin
+from math import asin, cos, dist, pi, radians, sin, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +25,12 @@ def on_sphere(lat_lon: Sequence[Pair]) -> NDArray[np.float64]:
 
 
 def straight_meters(one: Location, other: Location) -> float:
-    ends = [pair_of(one), pair_of(other)]
     if not one.HasField("lat"):
-        return dist(*ends)
-    chord = dist(*on_sphere(ends))
-    return 2 * EARTH_RADIUS_METERS * asin(min(1.0, chord / (2 * EARTH_RADIUS_METERS)))
+        return dist(pair_of(one), pair_of(other))
+    north, east = radians(other.lat - one.lat), radians(other.lon - one.lon)
+    narrowing = cos(radians(one.lat)) * cos(radians(other.lat))
+    haversine = sin(north / 2) ** 2 + narrowing * sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS_METERS * asin(min(1.0, sqrt(haversine)))
 
 
 def part_way(origin: Location, destination: Location, share: float) -> Location:

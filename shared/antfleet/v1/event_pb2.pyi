@@ -166,6 +166,37 @@ class StatusChange(_message.Message):
 Global___StatusChange: _TypeAlias = StatusChange  # noqa: Y015
 
 @_typing.final
+class Transfer(_message.Message):
+    """States that parcels have left a vehicle, for another or for the depot."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    TO_VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    ORDER_IDS_FIELD_NUMBER: _builtins.int
+    vehicle_id: _builtins.str
+    to_vehicle_id: _builtins.str
+    """Empty means the depot."""
+    @_builtins.property
+    def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Empty means all that is aboard."""
+
+    def __init__(
+        self,
+        *,
+        vehicle_id: _builtins.str = ...,
+        to_vehicle_id: _builtins.str = ...,
+        order_ids: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_ids", b"order_ids", "to_vehicle_id", b"to_vehicle_id", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Transfer: _TypeAlias = Transfer  # noqa: Y015
+
+@_typing.final
 class Tick(_message.Message):
     """Closes a window of a fleet on the manual clock."""
 
@@ -202,6 +233,7 @@ class Event(_message.Message):
     STATUS_CHANGE_FIELD_NUMBER: _builtins.int
     REPORT_FIELD_NUMBER: _builtins.int
     PAST_ORDER_FIELD_NUMBER: _builtins.int
+    TRANSFER_FIELD_NUMBER: _builtins.int
     RECEIVED_FIELD_NUMBER: _builtins.int
     OFFSET_FIELD_NUMBER: _builtins.int
     offset: _builtins.int
@@ -229,6 +261,8 @@ class Event(_message.Message):
         """An order of an earlier day. It is never planned: it shows what days look like."""
 
     @_builtins.property
+    def transfer(self) -> Global___Transfer: ...
+    @_builtins.property
     def received(self) -> _timestamp_pb2.Timestamp:
         """The real time at which ingest accepted it."""
 
@@ -244,14 +278,15 @@ class Event(_message.Message):
         status_change: Global___StatusChange | None = ...,
         report: Global___Report | None = ...,
         past_order: _order_pb2.Order | None = ...,
+        transfer: Global___Transfer | None = ...,
         received: _timestamp_pb2.Timestamp | None = ...,
         offset: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "vehicle", b"vehicle"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order", "transfer"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

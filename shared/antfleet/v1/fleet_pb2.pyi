@@ -221,6 +221,8 @@ class Fleet(_message.Message):
     SILENT_AFTER_FIELD_NUMBER: _builtins.int
     KEEP_FINISHED_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
+    MAX_HOLD_FIELD_NUMBER: _builtins.int
+    DRIFT_THRESHOLD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Taken from the route when sent by HTTP."""
     timezone: _builtins.str
@@ -244,7 +246,7 @@ class Fleet(_message.Message):
     By default it follows the length of the fleet's legs.
     """
     geofence_meters: _builtins.float
-    """Positions this close to a stop report its progress. Default 0, which is off."""
+    """A stay this close to a stop reports it as done. Default 0, which is off."""
     @_builtins.property
     def depot(self) -> _location_pb2.Location: ...
     @_builtins.property
@@ -271,6 +273,18 @@ class Fleet(_message.Message):
 
     @_builtins.property
     def search(self) -> Global___Search: ...
+    @_builtins.property
+    def max_hold(self) -> _duration_pb2.Duration:
+        """The longest that an order with no deadline waits for company while a vehicle could take it.
+        Default 3600s.
+        """
+
+    @_builtins.property
+    def drift_threshold(self) -> _duration_pb2.Duration:
+        """An assignment whose route is unchanged is published again once a time has moved this far.
+        Default 60s.
+        """
+
     def __init__(
         self,
         *,
@@ -296,10 +310,12 @@ class Fleet(_message.Message):
         silent_after: _duration_pb2.Duration | None = ...,
         keep_finished: _duration_pb2.Duration | None = ...,
         search: Global___Search | None = ...,
+        max_hold: _duration_pb2.Duration | None = ...,
+        drift_threshold: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "depot", b"depot", "detour_factor", b"detour_factor", "interval", b"interval", "keep_finished", b"keep_finished", "move_price_meters", b"move_price_meters", "reload", b"reload", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "depot", b"depot", "detour_factor", b"detour_factor", "drift_threshold", b"drift_threshold", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "reload", b"reload", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "move_price_meters", b"move_price_meters", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "drift_threshold", b"drift_threshold", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__detour_factor: _TypeAlias = _typing.Literal["detour_factor"]  # noqa: Y015
     _WhichOneofArgType__detour_factor: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor"]  # noqa: Y015

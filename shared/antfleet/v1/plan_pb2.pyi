@@ -50,7 +50,7 @@ class _StatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Status.ValueTy
     STATUS_UNASSIGNED: _Status.ValueType  # 1
     STATUS_PLANNED: _Status.ValueType  # 2
     STATUS_DISPATCHED: _Status.ValueType  # 3
-    """No later plan takes it back, short of an event such as a cancellation or a breakdown."""
+    """No later plan takes it back, short of an event such as a cancellation or a detour."""
     STATUS_DONE: _Status.ValueType  # 4
     STATUS_FAILED: _Status.ValueType  # 5
     STATUS_CANCELLED: _Status.ValueType  # 6
@@ -62,7 +62,7 @@ STATUS_UNSPECIFIED: Status.ValueType  # 0
 STATUS_UNASSIGNED: Status.ValueType  # 1
 STATUS_PLANNED: Status.ValueType  # 2
 STATUS_DISPATCHED: Status.ValueType  # 3
-"""No later plan takes it back, short of an event such as a cancellation or a breakdown."""
+"""No later plan takes it back, short of an event such as a cancellation or a detour."""
 STATUS_DONE: Status.ValueType  # 4
 STATUS_FAILED: Status.ValueType  # 5
 STATUS_CANCELLED: Status.ValueType  # 6
@@ -123,6 +123,36 @@ REASON_AFTER_CUTOFF: Reason.ValueType  # 10
 REASON_LATER_DAY: Reason.ValueType  # 11
 """Its time windows or its ready time lie on a later day."""
 Global___Reason: _TypeAlias = Reason  # noqa: Y015
+
+class _BrokenBy:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BrokenByEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BrokenBy.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BROKEN_BY_UNSPECIFIED: _BrokenBy.ValueType  # 0
+    BROKEN_BY_PRIORITY: _BrokenBy.ValueType  # 1
+    """An order of higher priority took its place."""
+    BROKEN_BY_ROAD: _BrokenBy.ValueType  # 2
+    """A vehicle ran late, or did not do what was planned."""
+    BROKEN_BY_VEHICLE: _BrokenBy.ValueType  # 3
+    """A vehicle broke down, went off duty or was removed."""
+    BROKEN_BY_AMENDMENT: _BrokenBy.ValueType  # 4
+    """The order, its vehicle or the fleet was sent again with other terms."""
+
+class BrokenBy(_BrokenBy, metaclass=_BrokenByEnumTypeWrapper):
+    """What broke the promise to serve an order."""
+
+BROKEN_BY_UNSPECIFIED: BrokenBy.ValueType  # 0
+BROKEN_BY_PRIORITY: BrokenBy.ValueType  # 1
+"""An order of higher priority took its place."""
+BROKEN_BY_ROAD: BrokenBy.ValueType  # 2
+"""A vehicle ran late, or did not do what was planned."""
+BROKEN_BY_VEHICLE: BrokenBy.ValueType  # 3
+"""A vehicle broke down, went off duty or was removed."""
+BROKEN_BY_AMENDMENT: BrokenBy.ValueType  # 4
+"""The order, its vehicle or the fleet was sent again with other terms."""
+Global___BrokenBy: _TypeAlias = BrokenBy  # noqa: Y015
 
 @_typing.final
 class Plan(_message.Message):
@@ -191,6 +221,7 @@ class Assignment(_message.Message):
     DISTANCE_METERS_FIELD_NUMBER: _builtins.int
     OVERTIME_FIELD_NUMBER: _builtins.int
     SILENT_FIELD_NUMBER: _builtins.int
+    ROUTE_VERSION_FIELD_NUMBER: _builtins.int
     fleet_id: _builtins.str
     vehicle_id: _builtins.str
     version: _builtins.int
@@ -198,6 +229,10 @@ class Assignment(_message.Message):
     distance_meters: _builtins.float
     silent: _builtins.bool
     """Its tracker has stopped reporting."""
+    route_version: _builtins.int
+    """The version of the plan in which its stops, their sequence or their statuses last changed.
+    Below `version`, the route stands and only its times or flags have changed.
+    """
     @_builtins.property
     def as_of(self) -> _timestamp_pb2.Timestamp:
         """The time of that plan."""
@@ -217,10 +252,11 @@ class Assignment(_message.Message):
         distance_meters: _builtins.float = ...,
         overtime: _duration_pb2.Duration | None = ...,
         silent: _builtins.bool = ...,
+        route_version: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "overtime", b"overtime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "distance_meters", b"distance_meters", "fleet_id", b"fleet_id", "overtime", b"overtime", "silent", b"silent", "stops", b"stops", "vehicle_id", b"vehicle_id", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "distance_meters", b"distance_meters", "fleet_id", b"fleet_id", "overtime", b"overtime", "route_version", b"route_version", "silent", b"silent", "stops", b"stops", "vehicle_id", b"vehicle_id", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -292,10 +328,13 @@ class Unassigned(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     LOCATION_FIELD_NUMBER: _builtins.int
+    BROKEN_BY_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     reason: Global___Reason.ValueType
     detail: _builtins.str
     """What a dispatcher can change."""
+    broken_by: Global___BrokenBy.ValueType
+    """Set if the order had been planned."""
     @_builtins.property
     def location(self) -> _location_pb2.Location: ...
     def __init__(
@@ -305,12 +344,15 @@ class Unassigned(_message.Message):
         reason: Global___Reason.ValueType = ...,
         detail: _builtins.str = ...,
         location: _location_pb2.Location | None = ...,
+        broken_by: Global___BrokenBy.ValueType | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["location", b"location"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "broken_by", b"broken_by", "location", b"location"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "location", b"location", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "broken_by", b"broken_by", "detail", b"detail", "location", b"location", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__broken_by: _TypeAlias = _typing.Literal["broken_by"]  # noqa: Y015
+    _WhichOneofArgType__broken_by: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__broken_by) -> _WhichOneofReturnType__broken_by | None: ...
 
 Global___Unassigned: _TypeAlias = Unassigned  # noqa: Y015
 
@@ -327,12 +369,17 @@ class OrderStatus(_message.Message):
     LATE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
+    BROKEN_BY_FIELD_NUMBER: _builtins.int
+    WARNING_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     status: Global___Status.ValueType
     vehicle_id: _builtins.str
     late: _builtins.bool
     reason: Global___Reason.ValueType
     detail: _builtins.str
+    broken_by: Global___BrokenBy.ValueType
+    warning: _builtins.str
+    """Something about the order that may not be as its sender meant."""
     @_builtins.property
     def arrive(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(
@@ -345,22 +392,32 @@ class OrderStatus(_message.Message):
         late: _builtins.bool = ...,
         reason: Global___Reason.ValueType | None = ...,
         detail: _builtins.str | None = ...,
+        broken_by: Global___BrokenBy.ValueType | None = ...,
+        warning: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "arrive", b"arrive", "detail", b"detail", "reason", b"reason", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "reason", b"reason", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "arrive", b"arrive", "detail", b"detail", "late", b"late", "order_id", b"order_id", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "late", b"late", "order_id", b"order_id", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__broken_by: _TypeAlias = _typing.Literal["broken_by"]  # noqa: Y015
+    _WhichOneofArgType__broken_by: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by"]  # noqa: Y015
     _WhichOneofReturnType__detail: _TypeAlias = _typing.Literal["detail"]  # noqa: Y015
     _WhichOneofArgType__detail: _TypeAlias = _typing.Literal["_detail", b"_detail"]  # noqa: Y015
     _WhichOneofReturnType__reason: _TypeAlias = _typing.Literal["reason"]  # noqa: Y015
     _WhichOneofArgType__reason: _TypeAlias = _typing.Literal["_reason", b"_reason"]  # noqa: Y015
     _WhichOneofReturnType__vehicle_id: _TypeAlias = _typing.Literal["vehicle_id"]  # noqa: Y015
     _WhichOneofArgType__vehicle_id: _TypeAlias = _typing.Literal["_vehicle_id", b"_vehicle_id"]  # noqa: Y015
+    _WhichOneofReturnType__warning: _TypeAlias = _typing.Literal["warning"]  # noqa: Y015
+    _WhichOneofArgType__warning: _TypeAlias = _typing.Literal["_warning", b"_warning"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__broken_by) -> _WhichOneofReturnType__broken_by | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__detail) -> _WhichOneofReturnType__detail | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reason) -> _WhichOneofReturnType__reason | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__vehicle_id) -> _WhichOneofReturnType__vehicle_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__warning) -> _WhichOneofReturnType__warning | None: ...
 
 Global___OrderStatus: _TypeAlias = OrderStatus  # noqa: Y015

@@ -164,6 +164,7 @@ class OrderState(_message.Message):
     KNOWN_SECONDS_FIELD_NUMBER: _builtins.int
     RECEIVED_SECONDS_FIELD_NUMBER: _builtins.int
     FINISHED_SECONDS_FIELD_NUMBER: _builtins.int
+    BROKEN_PROMISE_FIELD_NUMBER: _builtins.int
     status: _plan_pb2.Status.ValueType
     vehicle_id: _builtins.str
     """The vehicle that it is announced for, aboard, or was served by."""
@@ -174,6 +175,10 @@ class OrderState(_message.Message):
     finished_seconds: _builtins.float
     @_builtins.property
     def order(self) -> _order_pb2.Order: ...
+    @_builtins.property
+    def broken_promise(self) -> Global___BrokenPromise:
+        """Set while it is unassigned after having been planned."""
+
     def __init__(
         self,
         *,
@@ -183,14 +188,40 @@ class OrderState(_message.Message):
         known_seconds: _builtins.float = ...,
         received_seconds: _builtins.float = ...,
         finished_seconds: _builtins.float = ...,
+        broken_promise: Global___BrokenPromise | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["broken_promise", b"broken_promise", "order", b"order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["broken_promise", b"broken_promise", "finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OrderState: _TypeAlias = OrderState  # noqa: Y015
+
+@_typing.final
+class BrokenPromise(_message.Message):
+    """Why an order that was planned no longer is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BY_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
+    by: _plan_pb2.BrokenBy.ValueType
+    detail: _builtins.str
+    """A sentence for the dispatcher."""
+    def __init__(
+        self,
+        *,
+        by: _plan_pb2.BrokenBy.ValueType = ...,
+        detail: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "detail", b"detail"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BrokenPromise: _TypeAlias = BrokenPromise  # noqa: Y015
 
 @_typing.final
 class VehicleState(_message.Message):
@@ -213,6 +244,7 @@ class VehicleState(_message.Message):
     TRIPS_THAT_DAY_FIELD_NUMBER: _builtins.int
     SHIFT_START_FIELD_NUMBER: _builtins.int
     SHIFT_END_FIELD_NUMBER: _builtins.int
+    STAY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     removed: _builtins.bool
     """No longer in the fleet. It is forgotten once it is home and its day is over."""
@@ -254,6 +286,10 @@ class VehicleState(_message.Message):
 
     @_builtins.property
     def shift_end(self) -> _timestamp_pb2.Timestamp: ...
+    @_builtins.property
+    def stay(self) -> Global___Stay:
+        """Kept only for a fleet with a geofence."""
+
     def __init__(
         self,
         *,
@@ -272,16 +308,57 @@ class VehicleState(_message.Message):
         trips_that_day: _builtins.int = ...,
         shift_start: _timestamp_pb2.Timestamp | None = ...,
         shift_end: _timestamp_pb2.Timestamp | None = ...,
+        stay: Global___Stay | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "doubted_position", b"doubted_position", "origin", b"origin", "position", b"position", "shift_end", b"shift_end", "shift_start", b"shift_start", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "doubted_position", b"doubted_position", "origin", b"origin", "position", b"position", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__arrived_seconds: _TypeAlias = _typing.Literal["arrived_seconds"]  # noqa: Y015
     _WhichOneofArgType__arrived_seconds: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__arrived_seconds) -> _WhichOneofReturnType__arrived_seconds | None: ...
 
 Global___VehicleState: _TypeAlias = VehicleState  # noqa: Y015
+
+@_typing.final
+class Stay(_message.Message):
+    """A vehicle's latest run of fixes at one place."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOCATION_FIELD_NUMBER: _builtins.int
+    FIXES_FIELD_NUMBER: _builtins.int
+    SINCE_SECONDS_FIELD_NUMBER: _builtins.int
+    UNTIL_SECONDS_FIELD_NUMBER: _builtins.int
+    STRAY_FIELD_NUMBER: _builtins.int
+    fixes: _builtins.int
+    """Only those count at which it may have stood still."""
+    since_seconds: _builtins.float
+    until_seconds: _builtins.float
+    @_builtins.property
+    def location(self) -> _location_pb2.Location:
+        """Their mean."""
+
+    @_builtins.property
+    def stray(self) -> _event_pb2.Position:
+        """A later fix from elsewhere. Alone it may be noise."""
+
+    def __init__(
+        self,
+        *,
+        location: _location_pb2.Location | None = ...,
+        fixes: _builtins.int = ...,
+        since_seconds: _builtins.float = ...,
+        until_seconds: _builtins.float = ...,
+        stray: _event_pb2.Position | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["location", b"location", "stray", b"stray"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fixes", b"fixes", "location", b"location", "since_seconds", b"since_seconds", "stray", b"stray", "until_seconds", b"until_seconds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Stay: _TypeAlias = Stay  # noqa: Y015
 
 @_typing.final
 class Trip(_message.Message):

@@ -25,8 +25,9 @@ def first_leave(*vehicles, terms=(), **settings):
     return clock(fleet.stops()[0]["leave"])
 
 
-def test_a_fleet_with_slack_waits_for_the_cutoff():
-    assert first_leave(cutoff="12:00") == "12:00"
+@pytest.mark.parametrize(("max_hold", "until"), [("86400s", "12:00"), (None, "09:00")])
+def test_a_fleet_with_slack_waits_for_the_cutoff_or_for_max_hold(max_hold, until):
+    assert first_leave(cutoff="12:00", max_hold=max_hold) == until
 
 
 @pytest.mark.parametrize(
@@ -145,6 +146,7 @@ def test_holding_makes_no_one_late_and_adds_no_overtime_when_no_more_orders_come
     day = quick_day(seed, breakdown=False)
     day.fleet.search.iterations = iterations
     day.fleet.progress = fleet_pb2.PROGRESS_ASSUMED
+    day.fleet.max_hold.FromSeconds(24 * HOUR)
     day = replace(day, events=[(day.start, e) for _, e in day.events[:20] if e.HasField("order")])
     journal = live_through(day, InProcess())
     at_once = live_through(day, InProcess(Policy(holding=False)))

@@ -182,3 +182,23 @@ def test_an_order_that_is_millennia_away_gets_its_reason():
     fleet.order("far", {"x": limits.MAX_PLANE_METERS, "y": 0})
     fleet.tick("08:00")
     assert fleet.reasons == {"far": "exceeds_shift"}
+
+
+@pytest.mark.parametrize("goods", ["parcels", "bulk"])
+def test_dimensions_that_differ_only_in_case_are_the_same(goods):
+    fleet = ManualFleet(van("V1", capacity={"kg": 100}, max_trips=1), goods=goods)
+    fleet.order("heavy", km(1), delivery={"KG": 5000})
+    fleet.order("A", km(5), delivery={"Kg": 60})
+    fleet.tick("08:00")
+    fleet.order("B", km(6), delivery={"kG": 60})
+    fleet.tick("08:01")
+    assert fleet.reasons == {"heavy": "exceeds_capacity", "B": "no_room"}
+    assert "warning" not in fleet.status("A")
+
+
+def test_the_status_warns_of_a_dimension_that_no_vehicle_limits():
+    fleet = ManualFleet(van("V1", capacity={"kg": 100}))
+    fleet.order("A", km(1), delivery={"weight": 5000, "kg": 1})
+    fleet.tick("07:00")
+    assert fleet.status("A")["status"] == "planned"
+    assert fleet.status("A")["warning"].startswith("No vehicle limits weight,")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.planning.manual_fleet import ManualFleet, clock, km, van
+from tests.planning.manual_fleet import ManualFleet, PlaneFleet, clock, km, van, xy
 
 
 def on_the_road(**settings):
@@ -107,7 +107,63 @@ def test_a_driver_may_serve_stops_out_of_turn_and_repeat_a_report():
     fleet.report("V1", "done", "C", "08:09")
     fleet.report("V1", "done", "C", "08:09")
     fleet.tick("08:10")
-    assert (fleet.route(), fleet.refusals) == (["A", "B", "depot"], [])
+    assert (fleet.route(), fleet.refusals) == (["B", "A", "depot"], [])
+
+
+def round_of_four():
+    fleet = PlaneFleet()
+    fleet.order("A", xy(2), "08:00-08:05")
+    for name, place in {"B": (4, 1), "C": (3, 4), "D": (0, 3)}.items():
+        fleet.order(name, xy(*place))
+    fleet.tick("08:00")
+    fleet.order("A", xy(2))
+    fleet.tick("08:00")
+    assert fleet.route() == ["A", "B", "C", "D", "depot"]
+    return fleet
+
+
+def test_the_plan_follows_a_driver_who_goes_round_the_other_way():
+    fleet = round_of_four()
+    fleet.report("V1", "done", "D", "08:11")
+    fleet.report("V1", "done", "C", "08:22")
+    fleet.report("V1", "departed", "B", "08:22")
+    plan = fleet.tick("08:23")
+    assert fleet.route() == ["B", "A", "depot"]
+    assert plan["distance_meters"] == pytest.approx(7400, abs=10)
+
+
+@pytest.mark.parametrize(
+    ("kind", "rest"), [("done", "CBA"), ("failed", "CBA"), ("departed", "DCBA")]
+)
+def test_it_does_so_from_the_first_sign(kind, rest):
+    fleet = round_of_four()
+    fleet.report("V1", kind, "D")
+    fleet.tick("08:11")
+    assert fleet.route() == [*rest, "depot"]
+
+
+def test_a_report_that_comes_late_takes_back_no_leg():
+    fleet = round_of_four()
+    fleet.report("V1", "done", "A", "08:20")
+    fleet.tick("08:20")
+    fleet.report("V1", "done", "D", "08:08")
+    fleet.tick("08:21")
+    assert (fleet.route(), fleet.status("B")["status"]) == (["B", "C", "depot"], "dispatched")
+
+
+@pytest.mark.parametrize(("threshold", "most"), [(None, 7), ("180s", 2), ("0s", 42)])
+def test_drifting_times_are_published_only_past_the_threshold(threshold, most):
+    fleet = on_the_road(interval="10s", drift_threshold=threshold)
+    told = [fleet.tick(f"08:20:{10 * turn}")["assignments"][0] for turn in range(43)]
+    assert len({each["version"] for each in told}) == 1 + most
+    assert len({each["route_version"] for each in told}) == 1
+
+
+def test_a_changed_route_is_published_at_once_and_says_so():
+    fleet = on_the_road(drift_threshold="3600s")
+    fleet.cancel("C")
+    [told] = fleet.tick("08:00:02")["assignments"]
+    assert (told["version"], told["route_version"]) == (2, 2)
 
 
 def test_a_return_is_refused_while_a_dispatched_stop_is_unreported():
@@ -160,7 +216,9 @@ def test_a_vehicle_mended_the_next_day_still_has_its_parcels():
 def test_a_driver_overrules_the_geofence():
     fleet = on_the_road(geofence_meters=100)
     fleet.position("V1", km(10), "08:10")
+    fleet.position("V1", km(10), "08:12")
     fleet.tick("08:16")
+    assert fleet.status("A")["status"] == "done"
     fleet.report("V1", "failed", "A")
     fleet.tick("08:17")
     assert fleet.status("A")["status"] == "failed"

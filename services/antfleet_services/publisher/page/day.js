@@ -26,7 +26,7 @@ export class Day {
     const latitude = (plan.depot[1] * Math.PI) / 180;
     this.metersPerUnit = plan.geographic ? EQUATOR_METERS * Math.cos(latitude) : 1;
     this.depot = project(plan.depot);
-    for (const order of this.unassigned) order.at = project(order.at);
+    for (const order of [...this.failed, ...this.unassigned]) order.at = project(order.at);
     this.vehicles.forEach((vehicle, index) => {
       vehicle.color = COLORS[index] ?? `hsl(${30 + ((index * 113) % 290)} 65% 40%)`;
       vehicle.fix &&= project(vehicle.fix);

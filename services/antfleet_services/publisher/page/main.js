@@ -4,7 +4,7 @@ import { Day } from "./day.js";
 import { element, find } from "./dom.js";
 import { follow } from "./feed.js";
 import { FleetMap } from "./map.js";
-import { showFigures, showStops, showUnassigned } from "./panels.js";
+import { showFailed, showFigures, showStops, showUnassigned } from "./panels.js";
 import { Timeline } from "./timeline.js";
 import { duration } from "./words.js";
 
@@ -88,6 +88,7 @@ function showDay() {
   map.show(day, chosenId);
   timeline.show(day, chosenId);
   showFigures(day);
+  showFailed(day);
   showUnassigned(day);
   showStops(day, chosenId);
   showAge();

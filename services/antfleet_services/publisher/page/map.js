@@ -93,9 +93,10 @@ export class FleetMap {
   }
 
   #marks() {
-    const { vehicles, unassigned } = this.#day;
+    const { vehicles, failed, unassigned } = this.#day;
     const stops = (vehicle) => vehicle.stops.filter((stop) => stop.order_id);
     return [
+      ...failed.map((order) => ({ at: order.at, order: { ...order, detail: "Failed" } })),
       ...vehicles.flatMap((vehicle) =>
         stops(vehicle).map((stop) => ({ at: stop.at, vehicle, stop })),
       ),

@@ -40,7 +40,9 @@ export function paintRoutes(pen, viewport, day, chosenId) {
   pen.globalAlpha = 1;
   pen.setLineDash([]);
   const diamonds = new Path2D();
-  for (const order of day.unassigned) diamond(diamonds, viewport.toScreen(order.at), 8 * scale);
+  for (const order of [...day.failed, ...day.unassigned]) {
+    diamond(diamonds, viewport.toScreen(order.at), 8 * scale);
+  }
   outlined(pen, diamonds, ALERT);
 }
 

@@ -21,6 +21,7 @@ export function showFigures(day) {
       element("dd", bad && "bad", value, note && element("small", "", ` ${note}`)),
     );
   find("#figures").replaceChildren(
+    figure("Failed", day.failed.length.toLocaleString("en"), { bad: day.failed.length }),
     figure("Plan as of", day.clock(day.as_of)),
     figure("Done", done.toLocaleString("en")),
     figure("To serve", open.length.toLocaleString("en"), { note: late && `${late} late` }),
@@ -30,6 +31,29 @@ export function showFigures(day) {
     figure("Left to drive", distance(ahead.reduce((sum, stop) => sum + stop.meters, 0))),
     figure("Most overtime", overtime ? duration(overtime) : "None", { bad: overtime }),
   );
+}
+
+export function showFailed({ failed, clock }) {
+  find("#failed").hidden = !failed.length;
+  showList("#failed", count(failed.length, "failed order"), failed, (order) =>
+    element(
+      "li",
+      "",
+      element(
+        "div",
+        "entry",
+        element("time", "", clock(order.time)),
+        element("b", "", order.order_id),
+        element("span", "tag bad", "Failed"),
+      ),
+      element("p", "", `${whereabouts(order)} Send it again to have it planned.`),
+    ),
+  );
+}
+
+function whereabouts({ vehicle_id, aboard }) {
+  if (!vehicle_id) return "No vehicle served it in time.";
+  return aboard ? `The parcel is still aboard ${vehicle_id}.` : `Reported by ${vehicle_id}.`;
 }
 
 export function showUnassigned({ unassigned }) {

@@ -5,8 +5,8 @@ from math import inf, log
 from antfleet.colony.default.crossing import best_crossing, cross_trips
 from antfleet.colony.default.rebuild import priced_cost, rebuild
 from antfleet.colony.default.ruin import ruin
-from antfleet.colony.default.trip_moves import move_trip
-from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant
+from antfleet.colony.default.trip_moves import move_trip, split_trip
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, take
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.kernel.best import Best, beats_best, compare_waiting, save_best
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
@@ -15,7 +15,7 @@ from antfleet.colony.kernel.feasibility import max_overtime
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
 from antfleet.colony.kernel.random import below, uniform
-from antfleet.colony.kernel.routes import Routes
+from antfleet.colony.kernel.routes import Routes, is_loading, trip_of
 
 ANTS_PER_ITERATION = 250
 MOST_REINFORCED_PER_ITERATION = 250
@@ -25,6 +25,8 @@ MOST_REINFORCED_PER_ITERATION = 250
 TRIP_MOVE_SHARE = 0.1
 CROSSING_SHARE = 0.8
 WAITING_CENTRE_SHARE = 0.3
+# The share of ants that split their trip, where that might help.
+SPLIT_SHARE = 0.05
 
 # A second of overtime costs as much as driving for between these many seconds.
 OVERTIME_PRICE_RANGE = (0.1, 20.0)
@@ -92,12 +94,32 @@ def _rebuild_around(
     mean_trip: float,
     cost_limit: float,
 ) -> bool:
-    cut, other_cut = ruin(problem, routes, ant, centre, mean_trip)
-    refresh_touched(problem, routes)
-    crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
-    if crosses and cross_trips(problem, routes, ant, cut, other_cut):
+    waiting = routes.totals[0].waiting
+    if _is_worth_splitting(problem, routes, centre) and uniform(ant.random) < SPLIT_SHARE:
+        if not split_trip(problem, routes, ant, centre):
+            return False
+        if waiting:
+            take(ant, as_int64(routes.waiting[below(ant.random, waiting)]))
+        is_stale = True
+    else:
+        cut, other_cut = ruin(problem, routes, ant, centre, mean_trip)
+        refresh_touched(problem, routes)
+        crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
+        is_stale = crosses and cross_trips(problem, routes, ant, cut, other_cut)
+    if is_stale:
         refresh_touched(problem, routes)
     return rebuild(problem, routes, ant, cost_limit) and _all_legal(routes)
+
+
+@inlined
+def _is_worth_splitting(problem: PackedProblem, routes: Routes, order: int) -> bool:
+    """A trip under way can come back for an order that waits, and any trip instead of standing."""
+    trip = trip_of(routes, order)
+    if trip == NONE:
+        return False
+    if routes.totals[0].waiting and not is_loading(problem, trip):
+        return True
+    return bool(problem.has.priced_waiting and routes.departures[trip].waiting_cost > 0)
 
 
 @inlined
@@ -145,4 +167,4 @@ def _reprice_overtime(problem: PackedProblem, routes: Routes, ant: Ant, best: Be
     presses_on = is_behind or (record > 0 and uniform(ant.random) < 0.3)
     price = state.overtime_price * 1.1 if presses_on else state.overtime_price / 1.1
     least, most = OVERTIME_PRICE_RANGE
-    state.overtime_price = min(max(price, least * state.speed), most * state.speed)
+    state.overtime_price = min(max(price, least * problem.speed), most * problem.speed)

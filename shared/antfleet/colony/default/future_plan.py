@@ -65,10 +65,10 @@ class FuturePlan(Searcher):
     def is_due(self) -> Flags:
         """By order: whether its trip cannot wait for the next plan."""
         trips = self.routes.nodes["trip"][: self.problem.depot]
-        latest = self.routes.times["latest"][trips] + self.problem.reload
+        latest = self.routes.departures["latest"][trips]
         return np.asarray((trips == NONE) | (latest < self.problem.next_plan - TOLERANCE))
 
     def _leaves(self) -> Flags:
         """By order. One that this future has no room for should not wait."""
         trips = self.routes.nodes["trip"][: self.problem.depot]
-        return np.asarray((trips == NONE) | self.routes.trips["leaves"][trips])
+        return np.asarray((trips == NONE) | self.routes.departures["leaves"][trips])

@@ -9,9 +9,9 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import Floats, Ints
 from antfleet.colony.kernel.compiled import as_int64, entry_point, inlined
-from antfleet.colony.kernel.feasibility import ABOARD, AT_DEPOT
-from antfleet.colony.kernel.network import distance, duration, measure, typical_speed
+from antfleet.colony.kernel.network import distance, duration, measure
 from antfleet.colony.kernel.packing import PackedProblem, pack
+from antfleet.colony.kernel.routes import ABOARD, AT_DEPOT
 from antfleet.colony.problem import Loading, Problem
 
 NEIGHBOURS = 50
@@ -34,7 +34,7 @@ def pack_with_neighbours(problem: Problem, neighbour_count: int = NEIGHBOURS) ->
     ):
         return pack(problem, neighbour_count)
     packed = pack(problem, NEAREST_CONSIDERED)
-    nearest, speed = packed.neighbours, typical_speed(packed.network)
+    nearest, speed = packed.neighbours, packed.speed
     from_depot = measure(problem.space, packed.depot, np.arange(count))[1]
     earliest = np.maximum(packed.orders["opens"], packed.orders["release"] + from_depot)
     gaps = np.empty((count, nearest.shape[1]))

@@ -13,11 +13,15 @@ from antfleet.colony.kernel.random import uniform
 from antfleet.colony.kernel.routes import Routes, next_of, place_of
 from antfleet.colony.kernel.transition import choose_position
 
+BY_PRIORITY_SHARE = 0.7
+
 
 @inlined
 def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, cost_limit: float) -> bool:
     """Inserts the removed orders. Under a finite limit, it gives up at the first to exceed it."""
-    _sort_removed(problem, ant)
+    # Priority matters only where an order may be left out. Even then it is not always heeded, as
+    # the order that is placed last seldom finds room.
+    _sort_removed(problem, ant, cost_limit == inf and uniform(ant.random) < BY_PRIORITY_SHARE)
     for slot in range(ant.state[0].removed):
         order = as_int64(ant.removed[slot])
         most_cost = cost_limit - priced_cost(problem, routes, ant)
@@ -54,14 +58,14 @@ def priced_cost(problem: PackedProblem, routes: Routes, ant: Ant) -> float:
 
 
 @inlined
-def _sort_removed(problem: PackedProblem, ant: Ant) -> None:
-    """By priority, and within it by one of a few rules, drawn anew for each ant."""
+def _sort_removed(problem: PackedProblem, ant: Ant, by_priority: bool) -> None:
+    """Sorts by one of a few rules, which is drawn anew for each ant."""
     rule = uniform(ant.random) * (14 if problem.has.windows else 11)
     for slot in range(ant.state[0].removed):
         order = as_int64(ant.removed[slot])
         rank, key = problem.orders[order].rank, _sort_key(problem, ant, order, rule)
         while slot > 0:
-            other_rank = problem.orders[ant.removed[slot - 1]].rank
+            other_rank = problem.orders[ant.removed[slot - 1]].rank if by_priority else rank
             if other_rank < rank or (other_rank == rank and ant.sort_keys[slot - 1] <= key):
                 break
             ant.removed[slot], ant.sort_keys[slot] = ant.removed[slot - 1], ant.sort_keys[slot - 1]

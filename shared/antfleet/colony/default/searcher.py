@@ -8,10 +8,11 @@ from antfleet.colony.budget import BudgetMeter
 from antfleet.colony.default.ants import ANTS_PER_ITERATION, send_ants
 from antfleet.colony.default.cooling import Cooling, enough_ants
 from antfleet.colony.kernel.arrays import Floats, Ints
-from antfleet.colony.kernel.feasibility import ABOARD
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.random import RandomState
+from antfleet.colony.kernel.routes import ABOARD
 from antfleet.colony.kernel.workspace import Workspace
+from antfleet.colony.problem import ANY_VEHICLE
 from antfleet.colony.settings import Parameters
 
 # How long compiled code runs between two looks at the clock.
@@ -19,6 +20,11 @@ BATCH_SECONDS = 0.004
 
 # Parcels aboard can only change their sequence, so ants set out from others this much more often.
 FREE_ORDER_WEIGHT = 8
+
+# A plan that has been announced is least settled where orders are new. So for each ant that sets
+# out from another order, this many set out from a new one, up to a weight for each.
+NEW_ORDER_ODDS = 0.6
+MOST_NEW_ORDER_WEIGHT = 30
 
 
 class Searcher(Workspace):
@@ -53,7 +59,11 @@ class Searcher(Workspace):
             self._ants_per_second = min(4 * self._ants_per_second, rate)
 
     def _weighted_scope(self) -> Ints:
-        is_free = self.problem.orders["loading"][self.scope] != ABOARD
-        if is_free.all():
-            return self.scope
-        return np.concatenate([self.scope, np.tile(self.scope[is_free], FREE_ORDER_WEIGHT - 1)])
+        orders = self.problem.orders[self.scope]
+        is_free = orders["loading"] != ABOARD
+        weights = np.where(is_free & ~is_free.all(), FREE_ORDER_WEIGHT, 1)
+        is_new = orders["announced_vehicle"] == ANY_VEHICLE
+        if is_new.any():
+            factor = NEW_ORDER_ODDS * weights[~is_new].sum() / weights[is_new].sum()
+            weights[is_new] *= int(min(max(factor, 1), MOST_NEW_ORDER_WEIGHT))
+        return np.repeat(self.scope, weights)

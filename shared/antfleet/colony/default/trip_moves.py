@@ -1,4 +1,4 @@
-"""Whole trips change vehicle or turn, which rebuilding stop by stop would hardly ever find."""
+"""Trips change vehicle or turn, or split, which rebuilding stop by stop would hardly ever find."""
 
 from antfleet.colony.kernel.ant import Ant, take
 from antfleet.colony.kernel.arrays import NONE, Ints
@@ -12,6 +12,7 @@ from antfleet.colony.kernel.routes import (
     is_loading,
     is_order,
     next_of,
+    previous_of,
     start_of,
     trip_of,
     vehicle_of,
@@ -32,17 +33,30 @@ def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> b
     if announced >= 0 and announced != vehicle:
         other_vehicle = announced
     turn = _turn_of(problem, routes, vehicle, trip)
-    size = _take_trip(problem, routes, ant, trip)
+    size = _take_rest(problem, routes, ant, trip)
 
     other_trips = as_int64(routes.of_vehicle[other_vehicle].trips)
     other_turn = below(ant.random, other_trips + 1)
     if other_vehicle != vehicle and other_trips and uniform(ant.random) < 0.5:
         other_turn = below(ant.random, other_trips)
         other_trip = next_of(routes, _before_turn(problem, routes, other_vehicle, other_turn))
-        other_size = _take_trip(problem, routes, ant, other_trip)
+        other_size = _take_rest(problem, routes, ant, other_trip)
         if not _lay_trip(problem, routes, ant.removed[size : size + other_size], vehicle, turn):
             return False
     return _lay_trip(problem, routes, ant.removed[:size], other_vehicle, other_turn)
+
+
+@compiled
+def split_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> bool:
+    """Has the vehicle pass the depot before this order. Returns whether it may."""
+    trip, before = trip_of(routes, order), previous_of(routes, order)
+    if is_loading(problem, before):
+        return False
+    vehicle = vehicle_of(routes, trip)
+    turn = _turn_of(problem, routes, vehicle, trip) + is_loading(problem, trip)
+    size = _take_rest(problem, routes, ant, before)
+    ant.state[0].removed = ant.state[0].cut_trips = 0
+    return _lay_trip(problem, routes, ant.removed[:size], vehicle, turn)
 
 
 @compiled
@@ -65,12 +79,14 @@ def _before_turn(problem: PackedProblem, routes: Routes, vehicle: int, turn: int
 
 
 @compiled
-def _take_trip(problem: PackedProblem, routes: Routes, ant: Ant, trip: int) -> int:
-    size = as_int64(routes.trips[trip].size)
-    for _ in range(size):
-        order = next_of(routes, trip)
+def _take_rest(problem: PackedProblem, routes: Routes, ant: Ant, after: int) -> int:
+    """Removes the orders that follow a node in its trip, and returns their number."""
+    size, order = 0, next_of(routes, after)
+    while is_order(problem, order):
+        following = next_of(routes, order)
         take(ant, order)
         remove(problem, routes, order)
+        size, order = size + 1, following
     return size
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from antfleet.colony.kernel.arrays import Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, inlined
 from antfleet.colony.kernel.feasibility import haste_cost, overtime
-from antfleet.colony.kernel.network import typical_speed
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.random import RandomState
 from antfleet.colony.settings import Parameters
@@ -20,7 +19,6 @@ ANT_STATE = record(
     overtime_price=np.float64,  # in distance per unit of time
     free_overtime=np.float64,  # overtime up to here has no price
     trip_price=np.float64,  # of a unit of the plan's fragmentation
-    speed=np.float64,  # the scale of that price
     ants_sent=np.int64,
     stamp=np.int64,  # marks the trips that the present step has seen
     removed=np.int64,
@@ -44,7 +42,7 @@ def new_ant(
     problem: PackedProblem, parameters: Parameters, pheromone: Floats, random: RandomState
 ) -> Ant:
     state = np.zeros(1, ANT_STATE)
-    state["overtime_price"] = state["speed"] = typical_speed(problem.network)
+    state["overtime_price"] = problem.speed
     return Ant(
         parameters=parameters,
         random=random,

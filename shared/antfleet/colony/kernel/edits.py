@@ -9,6 +9,7 @@ from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import (
     Routes,
     add_waiting,
+    carry_back_price,
     drop_waiting,
     is_loading,
     is_order,
@@ -159,6 +160,7 @@ def _account(
     route, cost, stay = routes.of_vehicle[np.uint32(vehicle)], detour, problem.reload
     if is_order(problem, node):
         cost += move_price(problem, node, vehicle)
+        cost += carry_back_price(problem, node, is_loading(problem, trip_of(routes, node)))
         stay = problem.orders[np.uint32(node)].service
         route.orders += sign
         smaller_size = np.uint32(routes.trips[trip].size + min(sign, 0))

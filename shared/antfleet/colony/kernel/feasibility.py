@@ -7,21 +7,14 @@ import numpy as np
 from antfleet.colony.kernel.arrays import TOLERANCE
 from antfleet.colony.kernel.compiled import Records, inlined
 from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.kernel.routes import (
-    Routes,
-    is_loading,
-    vehicle_of,
-)
-from antfleet.colony.problem import Loading
-
-AT_DEPOT, ABOARD = int(Loading.AT_DEPOT), int(Loading.ABOARD)
+from antfleet.colony.kernel.routes import AT_DEPOT, Routes, carry_back_price, is_loading, vehicle_of
 
 
 @inlined
 def may_load(problem: PackedProblem, order: int, vehicle: int) -> bool:
     """Whether a trip that the vehicle has yet to load may carry the order."""
-    details = problem.orders[order]
-    return bool(problem.qualified[details.needs, vehicle] and details.loading != ABOARD)
+    is_qualified = problem.qualified[problem.orders[order].needs, vehicle]
+    return bool(is_qualified and carry_back_price(problem, order, True) < inf)
 
 
 @inlined

@@ -9,14 +9,21 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import Flags, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records
-from antfleet.colony.kernel.network import Network, build_network, nearest_orders
+from antfleet.colony.kernel.network import Network, build_network, nearest_orders, typical_speed
 from antfleet.colony.problem import ANY_VEHICLE, Loading, Order, Problem, Vehicle
+
+# What a second costs, in seconds of driving: one that a vehicle stands on the road beyond what is
+# free, and one that an order is kept waiting past its `leave_by`. Above 1, the first would make a
+# vehicle drive in circles.
+STANDING_PRICE = 0.5
+OVERDUE_PRICE = 5.0
 
 ORDER = record(
     service=np.float64,
     opens=np.float64,  # the start of its first time window
     closes=np.float64,  # the end of its last
     release=np.float64,
+    leave_by=np.float64,
     leaving_price=np.float64,  # paid if it leaves before the next plan; if negative, if it waits
     first_gap=np.int32,  # its rows of `PackedProblem.gaps`
     end_gap=np.int32,
@@ -30,6 +37,7 @@ VEHICLE = record(
     shift_end=np.float64,
     latest_return=np.float64,
     preferred_end=np.float64,
+    free_standing=np.float64,
     max_trips=np.int32,
     place=np.int32,
     under_way=np.bool_,
@@ -47,6 +55,7 @@ class Features(NamedTuple):
     restrictions: bool
     reloads: bool
     unlike_vehicles: bool
+    priced_waiting: bool
 
 
 class PackedProblem(NamedTuple):
@@ -65,6 +74,11 @@ class PackedProblem(NamedTuple):
     reload: float
     move_price: float
     haste_price: float
+    carry_back_price: float
+    patience: float
+    standing_price: float
+    overdue_price: float
+    speed: float  # typical of the network; it turns prices of time into distance
     has: Features
     next_plan: float = -inf  # finite where departures have a price
 
@@ -100,6 +114,11 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
         reload=float(problem.reload),
         move_price=float(problem.move_price),
         haste_price=float(problem.haste_price),
+        carry_back_price=float(problem.carry_back_price),
+        patience=float(problem.patience),
+        standing_price=STANDING_PRICE * typical_speed(network),
+        overdue_price=OVERDUE_PRICE * typical_speed(network),
+        speed=typical_speed(network),
         has=Features(
             shifts=windows or any(min(v.shift_end, v.preferred_end) < inf for v in vehicles),
             overtime=any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles),
@@ -111,6 +130,8 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
             or any(order.loading == Loading.ABOARD for order in orders),
             reloads=any(v.max_trips is None or v.max_trips > 1 for v in vehicles),
             unlike_vehicles=len(set(vehicles)) > 1 or problem.move_price > 0,
+            priced_waiting=windows
+            and min(chain((o.leave_by for o in orders), (v.free_standing for v in vehicles))) < inf,
         ),
     )
 
@@ -139,6 +160,7 @@ def _pack_orders(
                 windows[0][0],
                 windows[-1][1],
                 order.release,
+                order.leave_by,
                 0.0,
                 first_gap,
                 len(gaps),
@@ -174,12 +196,13 @@ def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, flo
 
 def _pack_vehicle(
     vehicle: Vehicle, order_count: int
-) -> tuple[float, float, float, float, int, int, bool]:
+) -> tuple[float, float, float, float, float, int, int, bool]:
     return (
         vehicle.ready,
         vehicle.shift_end,
         vehicle.shift_end + vehicle.max_overtime,
         vehicle.preferred_end,
+        vehicle.free_standing,
         order_count if vehicle.max_trips is None else min(vehicle.max_trips, order_count),
         vehicle.under_way.place if vehicle.under_way else order_count,
         vehicle.under_way is not None,

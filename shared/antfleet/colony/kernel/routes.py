@@ -13,7 +13,9 @@ from antfleet.colony.kernel.arrays import NONE, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, as_int64, compiled, inlined
 from antfleet.colony.kernel.network import distance, travel_time
 from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.problem import ANY_VEHICLE
+from antfleet.colony.problem import ANY_VEHICLE, Loading
+
+AT_DEPOT, ABOARD = int(Loading.AT_DEPOT), int(Loading.ABOARD)
 
 NODE = record(
     leg=np.float64,  # the distance to the next node
@@ -27,7 +29,19 @@ TRIP = record(
     seen=np.int64,
     vehicle=np.uint32,
     size=np.int32,
-    leaves=np.bool_,  # before the next plan; kept only where departures have a price
+)
+DEPARTURE = record(
+    release=np.float64,  # the latest of its orders'
+    leave_by=np.float64,  # the earliest of its orders'
+    # The departures before which it would wait: at its first stop, before its last order with a
+    # `leave_by`, and anywhere. An order's own record has the last for the stops up to that order.
+    sets_off=np.float64,
+    for_hurried=np.float64,
+    for_stops=np.float64,
+    hurried_elapsed=np.float64,  # driving and service until that last order is done
+    latest=np.float64,
+    waiting_cost=np.float64,
+    leaves=np.bool_,  # before the next plan
 )
 TIMES = record(
     depart=np.float64,  # the earliest time to leave the node
@@ -48,7 +62,7 @@ ROUTE = record(
 )
 CHANGE = record(node=np.uint32, was_after=np.int32)  # NONE if the node was linked in
 TOTALS = record(
-    cost=np.float64,  # distance, the price of moved stops, and the routes' timing costs
+    cost=np.float64,  # distance, the orders' prices on their trips, and the timing costs
     fragmentation=np.float64,  # the sum of the square roots of the trips' sizes
     waiting=np.int64,
     spare_loadings=np.int64,
@@ -61,6 +75,7 @@ class Routes(NamedTuple):
     nodes: Records
     trips: Records  # by head node
     times: Records  # kept only for a problem with time windows
+    departures: Records  # by head node; kept only for a problem with timing costs
     room: Floats  # [head, dimension]: what more the trip can deliver
     spare_before: Floats  # [node, dimension]: the least free capacity up to the node, and
     spare_after: Floats  # from it on; kept only for a problem with pickups
@@ -84,6 +99,7 @@ def allocate_routes(problem: PackedProblem) -> Routes:
         nodes=np.zeros(node_count, NODE),
         trips=np.zeros(node_count, TRIP),
         times=np.zeros(node_count, TIMES),
+        departures=np.zeros(node_count, DEPARTURE),
         room=np.zeros(by_dimension),
         spare_before=np.zeros(by_dimension),
         spare_after=np.zeros(by_dimension),
@@ -151,6 +167,14 @@ def move_price(problem: PackedProblem, order: int, vehicle: int) -> float:
         return 0.0
     announced = as_int64(problem.orders[order].announced_vehicle)
     return 0.0 if announced in (ANY_VEHICLE, vehicle) else problem.move_price
+
+
+@inlined
+def carry_back_price(problem: PackedProblem, order: int, is_new_load: bool) -> float:
+    is_carried_back = (
+        problem.has.restrictions and is_new_load and problem.orders[order].loading == ABOARD
+    )
+    return problem.carry_back_price if is_carried_back else 0.0
 
 
 @inlined

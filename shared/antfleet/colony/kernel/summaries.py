@@ -51,7 +51,7 @@ def refresh_between(
     if problem.has.windows:
         _summarise_forwards(problem, routes, vehicle, first)
         _summarise_backwards(problem, routes, vehicle, last)
-        if problem.next_plan > -inf:
+        if problem.has.priced_waiting or problem.next_plan > -inf:
             price_timing(problem, routes, vehicle)
     if problem.has.pickups:
         legal = _summarise_loads(problem, routes, vehicle)

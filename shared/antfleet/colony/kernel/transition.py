@@ -13,13 +13,15 @@ from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, new_stamp
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE
 from antfleet.colony.kernel.compiled import as_int64, inlined
 from antfleet.colony.kernel.delay import cost_of_finishing, finish_with, finish_with_trip
-from antfleet.colony.kernel.feasibility import AT_DEPOT, load_fits, new_trip_accepts, trip_accepts
+from antfleet.colony.kernel.feasibility import load_fits, new_trip_accepts, trip_accepts
 from antfleet.colony.kernel.network import distance
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import level
 from antfleet.colony.kernel.random import below, uniform
 from antfleet.colony.kernel.routes import (
+    AT_DEPOT,
     Routes,
+    carry_back_price,
     end_of,
     is_loading,
     is_order,
@@ -31,7 +33,7 @@ from antfleet.colony.kernel.routes import (
     trip_of,
     vehicle_of,
 )
-from antfleet.colony.kernel.timing_costs import departure_price
+from antfleet.colony.kernel.timing_costs import added_waiting_cost, departure_price
 
 # An order is tried in the trips of this many of its neighbours, and of the rest only if need be.
 CANDIDATES = 20
@@ -83,6 +85,7 @@ def choose_position(
     network, depot = problem.network, problem.depot
     round_trip = distance(network, depot, order) + distance(network, order, depot)
     round_trip += ant.state[0].trip_price * routes.fragmentation_step[0]
+    round_trip += carry_back_price(problem, order, True)
     if round_trip < best.score * ant.parameters.deposit:
         best = _best_new_trip(problem, routes, ant, order, round_trip, q0, best)
     return best
@@ -153,6 +156,8 @@ def _best_in_trip(
                         problem, routes, order, after, vehicle, release, there, onward
                     )
                     cost += cost_of_finishing(problem, routes, ant, vehicle, finish)
+                if problem.has.priced_waiting and cost < inf:
+                    cost += added_waiting_cost(problem, routes, order, after, there, onward)
                 if problem.has.pickups and not load_fits(problem, routes, order, after, trip):
                     cost = inf
                 if cost < best.score * ant.parameters.deposit:
@@ -170,10 +175,11 @@ def _price_of_joining(
 ) -> float:
     """What the order costs at any position of the trip, beside its detour."""
     price = move_price(problem, order, vehicle_of(routes, trip))
+    price += carry_back_price(problem, order, is_loading(problem, trip))
     size = np.uint32(routes.trips[np.uint32(trip)].size)
     price += ant.state[0].trip_price * routes.fragmentation_step[size]
     if problem.next_plan > -inf:
-        price += departure_price(problem, order, routes.trips[np.uint32(trip)].leaves)
+        price += departure_price(problem, order, routes.departures[np.uint32(trip)].leaves)
     return float(price)
 
 

@@ -1,6 +1,6 @@
 """The search, and the policy's choice of when each leg leaves."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
@@ -12,8 +12,13 @@ from antfleet.colony.default.futures import Consensus, live_through
 from antfleet.colony.kernel.arrays import TOLERANCE
 from antfleet.colony.timetable import timetable
 from antfleet.colony.trails import NO_TRAILS
-from antfleet.model import fleet_settings
-from antfleet.planning.dispatch.anticipation import Outlook, keep_room, outlook_of
+from antfleet.planning.dispatch.anticipation import (
+    Outlook,
+    keep_room,
+    nothing_to_wait_for,
+    outlook_of,
+    with_time_to_fill,
+)
 from antfleet.planning.dispatch.budget import settings_for
 from antfleet.planning.dispatch.departures import (
     DepotPlan,
@@ -23,7 +28,10 @@ from antfleet.planning.dispatch.departures import (
 )
 from antfleet.planning.dispatch.futures import DrawnFutures, draw_futures
 from antfleet.planning.dispatch.holding import can_afford_to_wait, hold
+from antfleet.planning.dispatch.overdue import without_overdue
+from antfleet.planning.dispatch.promptness import early_work_first
 from antfleet.planning.dispatch.sequencing import far_end_first, ripest_first, spread_trips
+from antfleet.planning.events.progress import free_time
 from antfleet.planning.policy import Policy
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.calendar import WorkingDay
@@ -89,6 +97,7 @@ class Dispatch:
             trails=trails if policy.pheromone_retention else None,
             minimising_overtime=ledger.now < ledger.state.minimising_overtime_until_seconds,
         )
+        self._stood = [max(0.0, ledger.now - free_time(ledger, v)) for v in fleet_problem.vehicles]
         self._started, self._share_left = perf_counter(), 1.0
 
     def decide(self, day: WorkingDay, travel: TravelTimes, expectation: Expectation) -> Decision:
@@ -102,23 +111,22 @@ class Dispatch:
         fleet, solution = self._ledger.fleet, self._search(self._problem, self._rest_of_budget())
         if solution.memory.minimising_overtime:
             self._ledger.state.minimising_overtime_until_seconds = day.legal_end
-        tours = spread = solution.memory.tours
-        if fleet.search.preset != PRESET_PAPER:
-            spread = spread_trips(
-                self._problem, tours, moves_announced=fleet.dispatch == DISPATCH_IMMEDIATE
-            )
-        return self._decision(
-            solution, solution.legs if spread == tours else timetable(self._problem, spread)
-        )
+        if fleet.search.preset == PRESET_PAPER:
+            return self._decision(solution, solution.legs)
+        tours, is_immediate = solution.memory.tours, fleet.dispatch == DISPATCH_IMMEDIATE
+        if is_immediate:
+            tours = early_work_first(self._problem, tours, solution.legs)
+        tours = spread_trips(self._problem, tours, moves_announced=is_immediate)
+        return self._decision(solution, self._timed(tours, nothing_to_wait_for(self._ledger)))
 
     def _hold_by_slack(self, outlook: Outlook) -> Decision:
         """Every route keeps room for expected orders, and the fleet waits if it has the slack."""
         problem, policy = self._problem, self._policy
         if policy.anticipation:
             outlook = outlook.with_growth(len(problem.orders))
-            problem = keep_room(
-                problem, outlook, fleet_settings.meters_per_second(self._ledger.fleet)
-            )
+            problem = keep_room(problem, outlook, self._ledger)
+            if outlook.joins_under_way:
+                problem = with_time_to_fill(problem, outlook, self._ledger)
         solution = self._search(problem, self._rest_of_budget())
         tours = solution.memory.tours
         waits = (
@@ -133,7 +141,7 @@ class Dispatch:
         if policy.anticipation and waits and outlook.joins_under_way:
             tours = far_end_first(problem, tours)
         return self._decision(
-            solution, hold(problem, tours, outlook) if waits else timetable(problem, tours)
+            solution, self._timed(tours, outlook if waits else nothing_to_wait_for(self._ledger))
         )
 
     def _choose_by_futures(
@@ -152,7 +160,7 @@ class Dispatch:
             # With no trip due, this is most likely the plan that will be announced.
             solution = self._search(problem, self._share(ANNOUNCED_PLAN_SHARE))
             legs = self._held(solution, outlook)
-        plan = depot_plan(problem, solution, outlook.margin)
+        plan = depot_plan(self._fleet_problem.for_search(problem), solution, outlook.margin)
         if not plan.orders:
             return self._decision(solution, legs)
 
@@ -174,7 +182,7 @@ class Dispatch:
 
     def _held(self, solution: Solution, outlook: Outlook) -> list[list[Leg]]:
         tours = spread_trips(self._problem, solution.memory.tours, moves_announced=False)
-        return hold(self._problem, tours, outlook)
+        return self._timed(tours, outlook)
 
     def _follow(
         self, consensus: Consensus, plan: DepotPlan, outlook: Outlook
@@ -189,11 +197,27 @@ class Dispatch:
         if not chosen:
             return None
         tours, leaving = chosen
-        return hold(self._problem, plan.whole_tours(tours), outlook, leaving)
+        return self._timed(plan.whole_tours(tours), outlook, leaving)
+
+    def _timed(
+        self, tours: Sequence[Tour], outlook: Outlook, leaving: Container[int] = ()
+    ) -> list[list[Leg]]:
+        """Times the tours, after giving overdue orders to vehicles that would stand."""
+        problem = self._problem
+
+        def timed(tours: Sequence[Tour]) -> list[list[Leg]]:
+            if self._ledger.fleet.dispatch == DISPATCH_IMMEDIATE:
+                return timetable(problem, tours)
+            return hold(problem, tours, outlook, self._stood, leaving)
+
+        routes = timed(tours)
+        changed = without_overdue(problem, tours, routes, outlook.interval, outlook.margin)
+        return routes if changed == tours else timed(changed)
 
     def _search(self, problem: Problem, budget: Budget) -> Solution:
         """Searches the whole problem, going on from this plan's last such search."""
         settings = replace(self._settings, budget=budget)
+        problem = self._fleet_problem.for_search(problem)
         solution = self._policy.solve(problem, settings, self._memory, self._fleet_problem.names)
         self._memory = self._memory._replace(tours=solution.memory.tours)
         return solution

@@ -6,7 +6,7 @@ from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
-from antfleet.colony import DEPOT, Leg, Problem, Solution, Tour, Vehicle
+from antfleet.colony import DEPOT, Leg, Loading, Problem, Solution, Tour, Vehicle
 from antfleet.colony.default.futures import Consensus, Futures
 from antfleet.planning.dispatch.anticipation import Outlook
 from antfleet.planning.dispatch.futures import DrawnFutures
@@ -46,7 +46,12 @@ def depot_plan(problem: Problem, solution: Solution, margin: float) -> DepotPlan
     part = replace(
         problem,
         space=problem.space.subset([*orders, len(problem.orders)]),
-        orders=[with_margin(problem.orders[order], margin, starts[order]) for order in orders],
+        orders=[
+            with_margin(problem.orders[order], margin, starts[order])._replace(
+                loading=Loading.AT_DEPOT
+            )
+            for order in orders
+        ],
         vehicles=[
             _at_depot(vehicle, legs, problem.reload, margin)
             for vehicle, legs in zip(problem.vehicles, solution.legs, strict=True)

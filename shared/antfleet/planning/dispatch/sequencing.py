@@ -76,9 +76,7 @@ def spread_trips(
     ]
     for day in (day for day in days if not (day.trips or day.vehicle.under_way)):
         sooner = (
-            t
-            for t in queued
-            if day.loads_at <= days[t.vehicle].loads_at and _can_take_over(problem, day, t)
+            t for t in queued if day.loads_at <= days[t.vehicle].loads_at and day.can_take_over(t)
         )
         for trip in islice(sooner, MOST_TRIES):
             if day.take_first(trip, days[trip.vehicle]):
@@ -101,13 +99,4 @@ def _is_gain(problem: Problem, day: VehicleDay, trip: Trip) -> bool:
     if trip.vehicle == day.index:
         return gain > problem.move_price
     moved = len(trip.orders) - trip.announced[ANY_VEHICLE] - trip.announced[day.index]
-    return gain > problem.move_price * moved and _can_take_over(problem, day, trip)
-
-
-def _can_take_over(problem: Problem, day: VehicleDay, trip: Trip) -> bool:
-    taker, giver = problem.vehicles[day.index], problem.vehicles[trip.vehicle]
-    return (
-        (taker.capacity, taker.skills) == (giver.capacity, giver.skills)
-        and (taker.max_trips is None or len(day.trips) < taker.max_trips)
-        and not trip.is_bound
-    )
+    return gain > problem.move_price * moved and day.can_take_over(trip)

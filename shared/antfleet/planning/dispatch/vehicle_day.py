@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import inf
+from operator import sub
 
 import numpy as np
 
-from antfleet.colony import DEPOT, Problem
+from antfleet.colony import DEPOT, Leg, Problem
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import ANY_VEHICLE, Tour
 from antfleet.colony.timetable import timetable
@@ -22,7 +23,7 @@ class Trip:
     seconds: float  # of driving and service
     ripeness: float  # the share of its length that no new order could save
     announced: Counter[int]  # its orders, by the vehicle that was told of them
-    is_bound: bool  # whether it has an order that only this vehicle may serve
+    leave_by: float
 
 
 def days_of(problem: Problem, tours: Sequence[Tour]) -> list["VehicleDay"]:
@@ -45,16 +46,56 @@ class VehicleDay:
     def tour(self, trips: Sequence[Trip]) -> Tour:
         return [*self._under_way, *(stop for trip in trips for stop in (DEPOT, *trip.orders))]
 
-    def take_first(self, trip: Trip, giver: "VehicleDay") -> bool:
-        """Unless it would wait for the trip, miss a window or work more overtime."""
-        trips = [trip, *(other for other in self.trips if other is not trip)]
-        left = [other for other in giver.trips if other is not trip]
-        first_leg = len(self._under_way) + bool(self.vehicle.under_way)
-        if timetable(self._alone, [self.tour([trip])])[0][first_leg].leave > self.loads_at + 1e-6:
+    def legs(self, trips: Sequence[Trip]) -> list[Leg]:
+        return timetable(self._alone, [self.tour(trips)])[0]
+
+    def departures(self) -> list[float]:
+        """The earliest useful departure of each trip to come."""
+        first_legs = {leg.to: leg for leg in self.legs(self.trips)}
+        return [first_legs[trip.orders[0]].leave for trip in self.trips]
+
+    def has_trip_left(self) -> bool:
+        return self.vehicle.max_trips is None or len(self.trips) < self.vehicle.max_trips
+
+    def can_take_over(self, trip: Trip) -> bool:
+        return self.has_trip_left() and self.can_carry(trip.orders)
+
+    def can_carry(self, stops: Sequence[int]) -> bool:
+        """Whether it may serve these orders, and has room for them on one trip in this sequence."""
+        orders = [self._alone.orders[stop] for stop in stops]
+        if not all(
+            order.skills <= self.vehicle.skills and order.vehicle in (ANY_VEHICLE, self.index)
+            for order in orders
+        ):
             return False
-        if not (self._allows(trips) and (giver is self or giver._allows(left))):
+        for dimension, capacity in enumerate(self.vehicle.capacity):
+            off = [order.delivery[dimension] if order.delivery else 0.0 for order in orders]
+            on = [order.pickup[dimension] if order.pickup else 0.0 for order in orders]
+            if max(accumulate(map(sub, on, off), initial=sum(off))) > capacity + 1e-6:
+                return False
+        return True
+
+    def has_time_first_for(self, stops: list[int]) -> bool:
+        """Whether it could serve these orders on a trip before its own, which then lack them."""
+        others = ([stop for stop in trip.orders if stop not in stops] for trip in self.trips)
+        return self.allows([self._trip(each) for each in (stops, *others) if each])
+
+    def take_first(
+        self, trip: Trip, giver: "VehicleDay", stops: list[int] | None = None, by: float = -inf
+    ) -> bool:
+        """Takes the trip, or only these stops of it, before its own.
+
+        It does not if it would miss a window, work more overtime, or wait to leave past `by`.
+        """
+        rest = [stop for stop in trip.orders if stop not in stops] if stops else []
+        taken = self._trip(stops) if stops and rest else trip
+        left = [giver._trip(rest) if t is trip else t for t in giver.trips if rest or t is not trip]
+        trips = [taken, *(left if giver is self else self.trips)]
+        if self._departure(taken) > max(self.loads_at, by) + 1e-6:
             return False
-        giver.trips, self.trips, trip.vehicle = left, trips, self.index
+        if not (self.allows(trips) and (giver is self or giver.allows(left))):
+            return False
+        giver.trips, self.trips, taken.vehicle = left, trips, self.index
         return True
 
     def turn_first_outwards(self) -> None:
@@ -67,17 +108,23 @@ class VehicleDay:
             to_last > to_first
             and turned.length <= trip.length + 1e-6
             and not any(any(problem.orders[order].pickup) for order in trip.orders)
-            and self._allows([turned, *self.trips[1:]])
+            and self._home([turned]) <= self._home([trip]) + 1e-6
+            and self._departure(turned) <= max(self._departure(trip), trip.leave_by)
+            and self.allows([turned, *self.trips[1:]])
         ):
             self.trips[0] = turned
 
-    def _allows(self, trips: Sequence[Trip]) -> bool:
+    def allows(self, trips: Sequence[Trip]) -> bool:
+        """Whether these trips keep every window, and add no overtime to the present ones."""
         home = self._home(trips)
         # A day that cuts into the margin already has no return time to compare with.
         return home < self.vehicle.shift_end or home < self._home(self.trips) + 1e-7 < inf
 
+    def _departure(self, first: Trip) -> float:
+        return self.legs([first])[len(self._under_way) + bool(self.vehicle.under_way)].leave
+
     def _home(self, trips: Sequence[Trip]) -> float:
-        legs = timetable(self._alone, [self.tour(trips)])[0]
+        legs = self.legs(trips)
         return legs[-1].finish if legs else -inf
 
     def _trip(self, stops: list[int]) -> Trip:
@@ -97,5 +144,5 @@ class VehicleDay:
             seconds=drive + sum(order.service for order in orders),
             ripeness=float(carrying.max(initial=0.0)) / length if length else 1.0,
             announced=Counter(order.announced_vehicle for order in orders),
-            is_bound=any(order.vehicle != ANY_VEHICLE for order in orders),
+            leave_by=min((order.leave_by for order in orders), default=inf),
         )

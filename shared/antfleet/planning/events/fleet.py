@@ -5,7 +5,7 @@ from antfleet.planning.state.calendar import shift_of
 from antfleet.planning.state.commitment import take_back_all, work_in
 from antfleet.planning.state.ledger import Ledger, RefusedError, is_broken_down
 from antfleet.v1.event_pb2 import Event
-from antfleet.v1.fleet_pb2 import Vehicle
+from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.state_pb2 import VehicleState
 
 
@@ -23,6 +23,8 @@ def put_fleet(ledger: Ledger, event: Event) -> None:
         ledger.state.history.revision += 1
     if (fleet.depot, fleet.goods) != (ledger.fleet.depot, ledger.fleet.goods):
         ledger.announced.clear()
+    if _settings(fleet) != _settings(ledger.fleet):
+        ledger.amended_vehicles |= ledger.vehicles.keys()
     ledger.fleet.CopyFrom(fleet)
     listed = {vehicle.id for vehicle in fleet.vehicles}
     for vehicle in ledger.vehicles.values():
@@ -31,6 +33,10 @@ def put_fleet(ledger: Ledger, event: Event) -> None:
             ledger.announced.pop(vehicle.id, None)
     for vehicle_terms in fleet.vehicles:
         _set_terms(ledger, vehicle_terms)
+
+
+def _settings(fleet: Fleet) -> list[object]:
+    return [(field.name, value) for field, value in fleet.ListFields() if field.name != "vehicles"]
 
 
 def put_vehicle(ledger: Ledger, event: Event) -> None:
@@ -68,6 +74,7 @@ def _set_terms(ledger: Ledger, new: Vehicle) -> None:
     vehicle.terms.status = new.status or old.status
     vehicle.removed = False
     if vehicle.terms != old:
+        ledger.amended_vehicles.add(vehicle.id)
         ledger.announced.pop(vehicle.id, None)
     if is_broken_down(vehicle):
         take_back_all(ledger, vehicle)

@@ -48,6 +48,7 @@ def put_order(ledger: Ledger, event: Event) -> None:
     )
     entry.vehicle_id = carrier_id
     ledger.open_count += 1
+    ledger.promised.pop(order.id, None)
     # A fleet's first window brings its backlog, which says nothing of when orders come.
     if ledger.last_plan_time is not None:
         remember(ledger, order, ledger.now if ledger.fleet.clock == CLOCK_MANUAL else known)
@@ -63,8 +64,8 @@ def put_past_order(ledger: Ledger, event: Event) -> None:
 def _reopen_parcel_aboard(ledger: Ledger, entry: OrderState, order: Order) -> str:
     """A failed or cancelled parcel that is sent again may still be aboard."""
     for vehicle in ledger.vehicles.values():
-        if trip := cargo.carrying_trip(vehicle, order.id):
-            cargo.correct_parcel(trip, entry.order, order)
+        if cargo.carries(vehicle, order.id):
+            cargo.correct_parcel(vehicle, entry.order, order)
             return vehicle.id
     return ""
 
@@ -80,22 +81,21 @@ def _arrival_time(ledger: Ledger, event: Event) -> float:
 
 def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
     if vehicle := ledger.vehicles.get(entry.vehicle_id):
-        index = committed_index(vehicle, order.id)
-        carrier = cargo.carrying_trip(vehicle, order.id)
-        if (index is not None or carrier) and order.vehicle_id not in ("", vehicle.id):
+        index, bound_to = committed_index(vehicle, order.id), entry.order.vehicle_id
+        is_aboard = cargo.carries(vehicle, order.id)
+        if (index is not None or is_aboard) and order.vehicle_id not in ("", vehicle.id, bound_to):
             reason = f"the order has already left with {vehicle.id}"
             raise RefusedError("already_dispatched", "vehicle_id", reason)
         if (
             index is not None
-            and not carrier
+            and not is_aboard
             and ledger.is_parcel(order)
             and not ledger.is_parcel(entry.order)
         ):
             reason = f"{vehicle.id} is on its way to this pickup, with no parcel for it aboard"
             raise RefusedError("already_dispatched", "delivery", reason)
         retract_announcement(ledger, entry)
-        if carrier:
-            cargo.correct_parcel(carrier, entry.order, order)
+        cargo.correct_parcel(vehicle, entry.order, order)
         if index is not None and _is_out_of_reach(ledger, vehicle, order):
             withdraw(ledger, entry)
         elif index is not None:
@@ -106,6 +106,7 @@ def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
                 vehicle.ClearField("arrived_seconds")
             vehicle.committed[index].location.CopyFrom(order.location)
     entry.order.CopyFrom(order)
+    ledger.amended_orders.add(order.id)
 
 
 def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> bool:

@@ -1,12 +1,12 @@
-"""Positions: which to believe, and what the geofence makes of them."""
+"""Positions: which to believe, and when a tracker has fallen silent."""
 
-from antfleet.model import fleet_settings, order_rules
+from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of, set_seconds
-from antfleet.planning.state.commitment import finish_stop
-from antfleet.planning.state.ledger import Ledger, RefusedError, is_depot
+from antfleet.planning.events.geofence import track
+from antfleet.planning.state.ledger import Ledger, RefusedError
 from antfleet.travel.geometry import straight_meters
 from antfleet.v1.event_pb2 import Event, Position
-from antfleet.v1.plan_pb2 import STATUS_DONE
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.state_pb2 import VehicleState
 
 TOP_METERS_PER_SECOND = 70.0
@@ -18,7 +18,7 @@ def apply_position(ledger: Ledger, event: Event) -> None:
     fix = Position()
     fix.CopyFrom(event.position)
     vehicle = _reporting_vehicle(ledger, fix.vehicle_id)
-    time = seconds_of(fix.time) if fix.HasField("time") else ledger.now
+    time = _time_of(ledger, event)
     # Trackers send old fixes again and again, so those are passed over without a word.
     if vehicle.HasField("position") and time <= seconds_of(vehicle.position.time):
         return
@@ -36,9 +36,18 @@ def apply_position(ledger: Ledger, event: Event) -> None:
         if not (is_newer and _could_follow(ledger, doubted, fix)):
             doubted.CopyFrom(fix)
             return
+    if ledger.fleet.geofence_meters:
+        track(ledger, vehicle, fix)
     vehicle.position.CopyFrom(fix)
     vehicle.ClearField("doubted_position")
-    watch_geofence(ledger, vehicle, seconds_of(fix.time))
+
+
+def _time_of(ledger: Ledger, event: Event) -> float:
+    if event.position.HasField("time"):
+        return seconds_of(event.position.time)
+    if ledger.fleet.clock != CLOCK_MANUAL and event.HasField("received"):
+        return min(ledger.now, seconds_of(event.received))
+    return ledger.now
 
 
 def _reporting_vehicle(ledger: Ledger, name: str) -> VehicleState:
@@ -52,27 +61,6 @@ def _could_follow(ledger: Ledger, earlier: Position, later: Position) -> bool:
     top_speed = max(TOP_METERS_PER_SECOND, 3 * fleet_settings.meters_per_second(ledger.fleet))
     reach = FIX_ERROR_METERS + top_speed * (seconds_of(later.time) - seconds_of(earlier.time))
     return straight_meters(earlier.location, later.location) <= reach
-
-
-def watch_geofence(ledger: Ledger, vehicle: VehicleState, time: float) -> None:
-    """The next stop is done once the vehicle has been there, and has left or stayed its time."""
-    radius, fix = ledger.fleet.geofence_meters, vehicle.position
-    while radius and vehicle.committed and vehicle.HasField("position"):
-        stop, seen = vehicle.committed[0], seconds_of(fix.time)
-        is_there = straight_meters(fix.location, stop.location) <= radius
-        if not vehicle.HasField("arrived_seconds"):
-            if not is_there or seen < min(vehicle.free_seconds, seconds_of(stop.leave)):
-                return
-            vehicle.arrived_seconds = max(seen, vehicle.free_seconds)
-        done = vehicle.arrived_seconds
-        if not is_depot(stop):
-            order = ledger.orders[stop.order_id].order
-            opens = min((start for start, _ in order_rules.time_windows(order)), default=done)
-            done = max(done, opens) + seconds_of(order.service)
-        if is_there and done > time:
-            return
-        set_seconds(stop.arrive, vehicle.arrived_seconds)
-        finish_stop(ledger, vehicle, 0, STATUS_DONE, min(done, time))
 
 
 def is_silent(ledger: Ledger, vehicle: VehicleState) -> bool:

@@ -2,7 +2,8 @@
 
 from antfleet.model import order_rules
 from antfleet.model.times import seconds_of, set_seconds
-from antfleet.planning.events.positions import FIX_ERROR_METERS, watch_geofence
+from antfleet.planning.events.geofence import watch_geofence
+from antfleet.planning.events.positions import FIX_ERROR_METERS
 from antfleet.planning.state.commitment import dispatch_due, finish_stop
 from antfleet.planning.state.ledger import Ledger, is_depot, legal_end
 from antfleet.travel.geometry import straight_meters
@@ -14,7 +15,7 @@ from antfleet.v1.state_pb2 import VehicleState
 
 def advance(ledger: Ledger, vehicle: VehicleState, travel: TravelTimes) -> None:
     if not ledger.assumes_progress:
-        watch_geofence(ledger, vehicle, ledger.now)
+        watch_geofence(ledger, vehicle)
         _retime(ledger, vehicle, travel)
         if _must_be_home(ledger, vehicle):
             finish_stop(ledger, vehicle, 0, STATUS_DONE, ledger.now)
@@ -62,7 +63,7 @@ def _retime(ledger: Ledger, vehicle: VehicleState, travel: TravelTimes) -> None:
             finish = ledger.now
             if not vehicle.HasField("arrived_seconds"):
                 start = finish - service
-        set_seconds(stop.leave, leave)
+        set_seconds(stop.leave, min(leave, start))
         set_seconds(stop.arrive, start)
         set_seconds(stop.finish, finish)
         stop.late = order_rules.is_late(order, start)

@@ -2,24 +2,22 @@
 
 from itertools import takewhile
 
-from antfleet.model.times import seconds_of, set_seconds, timestamp
+from antfleet.model.times import seconds_of, set_seconds
+from antfleet.planning.events.geofence import leave_for
 from antfleet.planning.state import cargo
 from antfleet.planning.state.commitment import (
     close_order,
     committed_index,
-    dispatch,
     finish_stop,
     withdraw,
 )
 from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, is_depot
+from antfleet.planning.state.sequence import go_to_order, turn_home
 from antfleet.v1.event_pb2 import REPORT_KIND_DEPARTED, REPORT_KIND_DONE, Event
 from antfleet.v1.plan_pb2 import (
-    STATUS_DISPATCHED,
     STATUS_DONE,
     STATUS_FAILED,
-    STOP_KIND_DEPOT,
     Status,
-    Stop,
 )
 from antfleet.v1.state_pb2 import OrderState, VehicleState
 
@@ -29,24 +27,24 @@ def apply_report(ledger: Ledger, event: Event) -> None:
     vehicle = ledger.vehicle(report.vehicle_id)
     time = min(seconds_of(report.time), ledger.now) if report.HasField("time") else ledger.now
     status = STATUS_DONE if report.kind == REPORT_KIND_DONE else STATUS_FAILED
+    has_arrived = report.kind != REPORT_KIND_DEPARTED
+    place = ledger.order(report.order_id).order.location if report.order_id else ledger.fleet.depot
+    leave_for(ledger, vehicle, place, time)
     if not report.order_id:
-        index = _depot_stop(ledger, vehicle, time, has_arrived=report.kind != REPORT_KIND_DEPARTED)
+        index = _depot_stop(ledger, vehicle, time, has_arrived=has_arrived)
     elif (entry := ledger.order(report.order_id)).status in FINISHED:
-        if report.kind != REPORT_KIND_DEPARTED:
+        if has_arrived:
             _correct(ledger, vehicle, entry, status)
         return
-    elif (index := _order_stop(ledger, vehicle, entry)) is None:
-        if report.kind == REPORT_KIND_DEPARTED:
-            raise RefusedError("not_assigned", "order_id", f"the order is not {vehicle.id}'s")
-        # The plan moved on while the driver served it.
-        withdraw(ledger, entry)
-        if status == STATUS_DONE:
-            _count_as_served(ledger, vehicle, entry)
-        close_order(ledger, entry, status, time)
-        entry.vehicle_id = vehicle.id
+    else:
+        _check_carrier(ledger, vehicle, entry, has_arrived=has_arrived)
+        if (index := go_to_order(ledger, vehicle, entry, time)) is None:
+            if not has_arrived:
+                raise _not_assigned(vehicle)
+            _finish_off_the_plan(ledger, vehicle, entry, status, time)
     if index is None:
         return
-    if report.kind != REPORT_KIND_DEPARTED:
+    if has_arrived:
         index -= _pass_depot(ledger, vehicle, index, time)
         finish_stop(ledger, vehicle, index, status, time)
     else:
@@ -56,14 +54,41 @@ def apply_report(ledger: Ledger, event: Event) -> None:
             vehicle.free_seconds = time
 
 
+def _check_carrier(
+    ledger: Ledger, vehicle: VehicleState, entry: OrderState, *, has_arrived: bool
+) -> None:
+    """An order that has been served counts whoever it was planned for, unless that cannot be."""
+    if entry.vehicle_id == vehicle.id:
+        return
+    other = ledger.vehicles.get(entry.vehicle_id)
+    if other and cargo.carries(other, entry.order.id):
+        reason = f"the parcel is aboard {other.id}; send a transfer if it has changed vehicle"
+        raise RefusedError("not_assigned", "order_id", reason)
+    if not has_arrived:
+        raise _not_assigned(vehicle)
+
+
+def _not_assigned(vehicle: VehicleState) -> RefusedError:
+    return RefusedError("not_assigned", "order_id", f"the order is not {vehicle.id}'s")
+
+
+def _finish_off_the_plan(
+    ledger: Ledger, vehicle: VehicleState, entry: OrderState, status: Status.ValueType, time: float
+) -> None:
+    withdraw(ledger, entry)
+    if status == STATUS_DONE:
+        _count_as_served(ledger, vehicle, entry)
+    close_order(ledger, entry, status, time)
+    entry.vehicle_id = vehicle.id
+
+
 def _correct(
     ledger: Ledger, vehicle: VehicleState, entry: OrderState, status: Status.ValueType
 ) -> None:
     """A driver knows better than a cancellation that came too late, or than the geofence."""
     if status == STATUS_DONE and entry.status != STATUS_DONE:
         _count_as_served(ledger, vehicle, entry)
-        if trip := cargo.carrying_trip(vehicle, entry.order.id):
-            trip.parcel_ids.remove(entry.order.id)
+        cargo.hand_over(vehicle, entry.order.id)
         entry.status, entry.vehicle_id = status, vehicle.id
     elif (status, entry.status) == (STATUS_FAILED, STATUS_DONE):
         if not ledger.fleet.geofence_meters or entry.vehicle_id != vehicle.id:
@@ -78,7 +103,7 @@ def _correct(
 
 def _count_as_served(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> None:
     """A stop off the plan changes the load too, unless its parcel was never counted in."""
-    is_aboard = not ledger.is_parcel(entry.order) or cargo.carrying_trip(vehicle, entry.order.id)
+    is_aboard = not ledger.is_parcel(entry.order) or cargo.carries(vehicle, entry.order.id)
     if vehicle.trips and is_aboard:
         cargo.serve(vehicle.trips[0], entry.order)
 
@@ -105,33 +130,6 @@ def _depot_stop(
         reason = f"order {open_stops[0].order_id} must first be reported done or failed"
         raise RefusedError("out_of_sequence", "order_id", reason)
     if index is None:
-        _turn_home(ledger, vehicle, time)
+        turn_home(ledger, vehicle, time)
         return len(vehicle.committed) - 1
     return index
-
-
-def _turn_home(ledger: Ledger, vehicle: VehicleState, time: float) -> None:
-    moment = timestamp(time)
-    stop = Stop(kind=STOP_KIND_DEPOT, location=ledger.fleet.depot, leave=moment, arrive=moment)
-    dispatch(ledger, vehicle, stop, [])
-    announced = ledger.announced.get(vehicle.id, [])
-    del announced[: 1 + next((i for i, s in enumerate(announced) if is_depot(s)), len(announced))]
-
-
-def _order_stop(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> int | None:
-    """Where the order is among the committed stops, after dispatching it if the driver is ahead."""
-    order = entry.order
-    if entry.vehicle_id != vehicle.id:
-        other = ledger.vehicles.get(entry.vehicle_id)
-        if other and cargo.carrying_trip(other, order.id):
-            raise RefusedError("not_assigned", "order_id", f"the parcel is aboard {other.id}")
-        return None
-    if entry.status == STATUS_DISPATCHED:
-        return committed_index(vehicle, order.id)
-    announced = ledger.announced.setdefault(vehicle.id, [])
-    index = next((i for i, stop in enumerate(announced) if stop.order_id == order.id), None)
-    if index is None or any(map(is_depot, announced[:index])):
-        return None
-    dispatch(ledger, vehicle, announced[index], announced)
-    del announced[index]
-    return len(vehicle.committed) - 1

@@ -1,12 +1,14 @@
 """A window's events, each handed to its rule."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
+from antfleet.model.fixes import thin_positions
 from antfleet.model.validation import InvalidError, check_location_kind
 from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle
 from antfleet.planning.events.orders import cancel_order, put_order, put_past_order
 from antfleet.planning.events.positions import apply_position
 from antfleet.planning.events.reports import apply_report
+from antfleet.planning.events.transfers import apply_transfer
 from antfleet.planning.state.ledger import Ledger, RefusedError
 from antfleet.v1.event_pb2 import Event
 
@@ -19,12 +21,14 @@ _RULES: dict[str, Callable[[Ledger, Event], None]] = {
     "cancellation": cancel_order,
     "position": apply_position,
     "report": apply_report,
+    "transfer": apply_transfer,
 }
 
 
-def apply_events(ledger: Ledger, events: Iterable[Event]) -> None:
+def apply_events(ledger: Ledger, events: Sequence[Event]) -> None:
     """An event that is refused becomes a rejection, and holds up no other."""
-    for event in events:
+    has_geofence = ledger.fleet.geofence_meters > 0 or any(e.HasField("fleet") for e in events)
+    for event in thin_positions(events, keeps_track=has_geofence):
         kind = event.WhichOneof("kind")
         if kind is None or kind == "tick":
             continue

@@ -6,24 +6,33 @@ from math import inf
 
 from antfleet import colony
 from antfleet.colony import DEPOT, Loading, Problem
+from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import ANY_VEHICLE, Tour
-from antfleet.model import limits, order_rules
+from antfleet.model import fleet_settings, order_rules
+from antfleet.model.dimensions import folded_amounts, folded_capacity, limited_dimensions
 from antfleet.model.times import seconds_of
 from antfleet.planning.events.progress import free_time
-from antfleet.planning.state.calendar import Shift
+from antfleet.planning.problem.precedence import precedence
+from antfleet.planning.state.calendar import Shift, WorkingDay
 from antfleet.planning.state.ledger import Ledger, is_depot, is_under_way, takes_new_work
 from antfleet.travel.travel_times import DEPOT_PLACE, TravelTimes
+from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED
 from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+Windows = tuple[tuple[float, float], ...]
 
 # A skill that every order needs unless it is aboard, and that off-duty vehicles lack.
 ON_DUTY = ""
 
 _BEHIND = (STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED)
 
-ABOARD_PRIORITY_BONUS = limits.MAX_PRIORITY + 1
+# Under `hold` a trip may stand on the road for this long in all, or `max_hold` if that is longer.
+LEAST_FREE_STANDING_SECONDS = 5400.0
+# An order that has waited long enough may still wait this long on the road for others' windows.
+PATIENCE_SECONDS = 5400.0
 
 # By default a stop moves to another vehicle only to save this share of the last plan's mean leg.
 MOVE_PRICE_IN_LEGS = 0.03
@@ -38,6 +47,20 @@ class FleetProblem:
     vehicles: Sequence[VehicleState]
     names: Sequence[str]  # by place
     dimensions: Sequence[str]
+    day: WorkingDay
+    first_idle: float  # when a vehicle first stands at the depot, by the last plan
+
+    def for_search(self, problem: Problem) -> Problem:
+        """No order at the depot is overdue while no vehicle stands there to take it."""
+        if not self.first_idle:
+            return problem
+        orders = [
+            order._replace(leave_by=self.first_idle)
+            if order.leave_by < self.first_idle and order.loading == Loading.AT_DEPOT
+            else order
+            for order in problem.orders
+        ]
+        return replace(problem, orders=orders)
 
     def announced_tours(self, ledger: Ledger) -> list[Tour]:
         """The last plan, from where each vehicle now stands."""
@@ -66,12 +89,13 @@ class FleetProblem:
 
 def build_problem(
     ledger: Ledger,
+    day: WorkingDay,
     travel: TravelTimes,
     entries: Sequence[OrderState],
     working: Sequence[tuple[VehicleState, Shift]],
 ) -> FleetProblem:
     vehicles = [vehicle for vehicle, _ in working]
-    builder = _ProblemBuilder(ledger, vehicles)
+    builder = _ProblemBuilder(ledger, day, vehicles)
     places = [*(travel.place(entry.order.location) for entry in entries), DEPOT_PLACE]
     names = [*(entry.order.id for entry in entries), ""]
     stated_vehicles = []
@@ -88,16 +112,43 @@ def build_problem(
         vehicles=stated_vehicles,
         reload=seconds_of(ledger.fleet.reload),
         move_price=_move_price(ledger),
+        patience=PATIENCE_SECONDS,
     )
-    return FleetProblem(problem, entries, vehicles, names, builder.dimensions)
+    if ledger.fleet.search.preset != PRESET_PAPER:
+        problem = replace(
+            problem,
+            vehicles=_standing_longer_far_out(problem),
+            carry_back_price=_carry_back_price(problem),
+        )
+    first_idle = _first_idle_time(ledger, vehicles) - ledger.now
+    return FleetProblem(problem, entries, vehicles, names, builder.dimensions, day, first_idle)
 
 
 def expected_as_stated(
     ledger: Ledger, fleet_problem: FleetProblem, orders: Sequence[Order]
 ) -> list[colony.Order]:
     """Orders that might come, in the terms of that problem."""
-    builder = _ProblemBuilder(ledger, fleet_problem.vehicles)
-    return [builder.unloaded_order(order, order_rules.ready_time(order)) for order in orders]
+    builder = _ProblemBuilder(ledger, fleet_problem.day, fleet_problem.vehicles)
+    return [builder.unloaded_order(order, ledger.now) for order in orders]
+
+
+def _standing_longer_far_out(problem: Problem) -> list[colony.Vehicle]:
+    """A vehicle may also stand for as long as it would take to go home and come back."""
+    depot = len(problem.orders)
+    places = [v.under_way.place if v.under_way else depot for v in problem.vehicles]
+    drives = measure(problem.space, places, depot)[1].tolist()
+    return [
+        vehicle._replace(free_standing=vehicle.free_standing + 2 * drive)
+        for vehicle, drive in zip(problem.vehicles, drives, strict=True)
+    ]
+
+
+def _carry_back_price(problem: Problem) -> float:
+    """More than the longest detour to a parcel, so that none rides back just to save distance."""
+    aboard = [i for i, order in enumerate(problem.orders) if order.loading == Loading.ABOARD]
+    depot = len(problem.orders)
+    lengths = measure(problem.space, depot, aboard)[0] + measure(problem.space, aboard, depot)[0]
+    return 1.0 + float(lengths.max(initial=0.0))
 
 
 def _fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
@@ -112,40 +163,70 @@ def _move_price(ledger: Ledger) -> float:
     return MOVE_PRICE_IN_LEGS * plan.distance_meters / legs if legs else 0.0
 
 
+def _first_idle_time(ledger: Ledger, vehicles: Sequence[VehicleState]) -> float:
+    idle_from = (_idle_time(ledger, vehicle) for vehicle in filter(takes_new_work, vehicles))
+    return max(ledger.now, min(idle_from, default=0.0))
+
+
+def _idle_time(ledger: Ledger, vehicle: VehicleState) -> float:
+    """When the last plan first has the vehicle standing at the depot."""
+    free = max(free_time(ledger, vehicle), seconds_of(vehicle.shift_start), ledger.now)
+    is_home, interval = not is_under_way(vehicle), ledger.next_plan_time - ledger.now
+    for stop in ledger.announced.get(vehicle.id, ()):
+        if is_home and seconds_of(stop.leave) >= free + interval:
+            break
+        free, is_home = seconds_of(stop.finish) + seconds_of(ledger.fleet.reload), is_depot(stop)
+    return free
+
+
 class _ProblemBuilder:
-    def __init__(self, ledger: Ledger, vehicles: Sequence[VehicleState]) -> None:
-        self.ledger, self.now, self.is_bulk = ledger, ledger.now, ledger.is_bulk
+    def __init__(self, ledger: Ledger, day: WorkingDay, vehicles: Sequence[VehicleState]) -> None:
+        fleet = ledger.fleet
+        self.ledger, self.day, self.now, self.is_bulk = ledger, day, ledger.now, ledger.is_bulk
         self.index = {vehicle.id: index for index, vehicle in enumerate(vehicles)}
-        self.dimensions = sorted({name for v in vehicles for name in v.terms.capacity})
-        self.aboard = {
+        self.dimensions = limited_dimensions(vehicle.terms for vehicle in vehicles)
+        self.folded_dimensions = [name.casefold() for name in self.dimensions]
+        is_paper = fleet.search.preset == PRESET_PAPER
+        self.max_hold = inf if is_paper else fleet_settings.max_hold_seconds(fleet)
+        never_waits = is_paper or fleet.dispatch == DISPATCH_IMMEDIATE
+        self.free_standing = inf if never_waits else max(LEAST_FREE_STANDING_SECONDS, self.max_hold)
+        self.carriers = {
             parcel: index
             for index, vehicle in enumerate(vehicles)
-            if is_under_way(vehicle)
+            for trip in vehicle.trips
+            for parcel in trip.parcel_ids
+        }
+        self.on_trips_under_way = {
+            parcel
+            for vehicle in filter(is_under_way, vehicles)
             for parcel in vehicle.trips[-1].parcel_ids
         }
 
     def amounts(self, named: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
-        return tuple([named.get(dimension, default) for dimension in self.dimensions])
+        folded = folded_amounts(named)
+        return tuple([folded.get(dimension, default) for dimension in self.folded_dimensions])
 
     def order(self, entry: OrderState) -> colony.Order:
-        order = entry.order
-        if (carrier := self.aboard.get(order.id)) is not None:
-            return self.unloaded_order(order, -inf)._replace(
-                priority=order.priority + ABOARD_PRIORITY_BONUS,
-                skills=frozenset(),
-                vehicle=carrier,
-                loading=Loading.ABOARD,
-            )
+        order, carrier = entry.order, self.carriers.get(entry.order.id)
+        priority = precedence(self.ledger, self.day, entry, is_aboard=carrier is not None)
         announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
-        return self.unloaded_order(order, order_rules.ready_time(order), announced)
+        stated = self.unloaded_order(order, entry.known_seconds, priority, announced)
+        if carrier is None:
+            return stated
+        stated = stated._replace(release=-inf, skills=frozenset(), vehicle=carrier)
+        # Otherwise its vehicle is on the way home, and will have to load it again.
+        is_deliverable = order.id in self.on_trips_under_way
+        return stated._replace(loading=Loading.ABOARD if is_deliverable else Loading.AT_DEPOT)
+
+    def _windows(self, order: Order) -> Windows:
+        windows = order_rules.time_windows(order)
+        return tuple([(start - self.now, end - self.now) for start, end in windows])
 
     def unloaded_order(
-        self, order: Order, ready: float, announced: int = ANY_VEHICLE
+        self, order: Order, known: float, priority: int = 0, announced: int = ANY_VEHICLE
     ) -> colony.Order:
-        windows = [
-            (start - self.now, end - self.now) for start, end in order_rules.time_windows(order)
-        ]
-        is_delivery = order_rules.is_delivery(order)
+        windows = self._windows(order)
+        is_delivery, ready = order_rules.is_delivery(order), order_rules.ready_time(order)
         release = ready - self.now if ready > self.now else -inf
         if release > 0 and not is_delivery:
             windows, release = _opening_at(release, windows), -inf
@@ -153,14 +234,21 @@ class _ProblemBuilder:
             self.amounts(order.delivery),
             self.amounts(order.pickup) if order.pickup else (),
             seconds_of(order.service),
-            tuple(windows),
+            windows,
             release,
-            order.priority,
+            priority,
             frozenset((ON_DUTY, *order.skills)),
             self.index.get(order.vehicle_id, ANY_VEHICLE),
             Loading.AT_DEPOT if is_delivery and not self.is_bulk else Loading.ANY_TRIP,
             announced,
+            self._leave_by(order, known),
         )
+
+    def _leave_by(self, order: Order, known: float) -> float:
+        if self.max_hold == inf or (order.time_windows and order_rules.deadline(order) < inf):
+            return inf
+        since = max(known, order_rules.opening_time(order), self.day.start)
+        return since + self.max_hold - self.now
 
     def vehicle(self, vehicle: VehicleState, shift: Shift, start_place: int) -> colony.Vehicle:
         given, trips_left = vehicle.terms, None
@@ -168,27 +256,29 @@ class _ProblemBuilder:
             made = vehicle.trips_that_day if vehicle.worked_date == shift.date.toordinal() else 0
             trips_left = max(0, given.max_trips - made)
         return colony.Vehicle(
-            capacity=self.amounts(given.capacity, inf),
+            capacity=self.amounts(folded_capacity(given), inf),
             ready=max(free_time(self.ledger, vehicle), shift.start, self.now) - self.now,
             shift_end=shift.end - self.now,
             max_overtime=shift.legal_end - shift.end,
-            max_trips=trips_left,
+            max_trips=trips_left if takes_new_work(vehicle) else 0,
             skills=frozenset((ON_DUTY, *given.skills) if takes_new_work(vehicle) else ()),
             under_way=self._under_way(vehicle, start_place) if is_under_way(vehicle) else None,
+            # A vehicle that makes one trip a day could not come home instead of standing.
+            free_standing=inf if given.max_trips == 1 else self.free_standing,
         )
 
     def _under_way(self, vehicle: VehicleState, place: int) -> colony.UnderWay:
-        trip, limited = vehicle.trips[-1], vehicle.terms.capacity
+        trip, limited = vehicle.trips[-1], folded_capacity(vehicle.terms)
         stock = [max(0.0, amount) for amount in self.amounts(trip.stock)]
         load = tuple(map(sum, zip(stock, self.amounts(trip.collected), strict=True)))
         deliverable = tuple(
             amount if self.is_bulk and dimension in limited else inf
-            for dimension, amount in zip(self.dimensions, stock, strict=True)
+            for dimension, amount in zip(self.folded_dimensions, stock, strict=True)
         )
         return colony.UnderWay(place, load, deliverable)
 
 
-def _opening_at(time: float, windows: list[tuple[float, float]]) -> list[tuple[float, float]]:
+def _opening_at(time: float, windows: Windows) -> Windows:
     """The parts of the windows after a time. If none is left, one that no one can meet."""
     later = [(max(start, time), end) for start, end in windows or [(-inf, inf)] if end >= time]
-    return later or [(-1.0, -1.0)]
+    return tuple(later) or ((-1.0, -1.0),)

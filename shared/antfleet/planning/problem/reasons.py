@@ -17,7 +17,7 @@ from antfleet.model.times import LAST_NAMEABLE_SECONDS
 from antfleet.planning.problem.fleet_problem import ON_DUTY, FleetProblem
 from antfleet.planning.state import cargo
 from antfleet.planning.state.calendar import WorkingDay, shift_of
-from antfleet.planning.state.ledger import Ledger, is_broken_down, is_under_way, takes_new_work
+from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.travel.geometry import straight_meters
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1 import plan_pb2
@@ -56,20 +56,13 @@ def why_not_today(
 ) -> Explanation | None:
     """What keeps an order from the search altogether."""
     order, vehicle = entry.order, ledger.vehicles.get(entry.vehicle_id)
-    trip = cargo.carrying_trip(vehicle, order.id) if vehicle and vehicle.trips else None
-    if vehicle and trip:
-        if is_broken_down(vehicle):
-            detail = (
-                f"It is aboard {vehicle.id}, which has broken down. "
-                "Make the vehicle available again, or cancel the order."
-            )
-            return Explanation(plan_pb2.REASON_STRANDED, detail)
-        if trip is not vehicle.trips[-1] or not is_under_way(vehicle):
-            detail = (
-                f"It did not fit the trip of {vehicle.id}. "
-                "It is planned again once that is reported back at the depot."
-            )
-            return Explanation(plan_pb2.REASON_NO_ROOM, detail)
+    is_aboard = vehicle is not None and cargo.carries(vehicle, order.id)
+    if vehicle and is_aboard and is_broken_down(vehicle):
+        detail = (
+            f"It is aboard {vehicle.id}, which has broken down. Transfer it to another vehicle "
+            "or to the depot with POST /transfers, or make the vehicle available again."
+        )
+        return Explanation(plan_pb2.REASON_STRANDED, detail)
     if travel.unreachable and travel.place(order.location) in travel.unreachable:
         return UNREACHABLE
     if order.time_windows or order.HasField("ready"):
@@ -78,7 +71,7 @@ def why_not_today(
             return Explanation(
                 plan_pb2.REASON_LATER_DAY, "It is due on a later day, and is planned then."
             )
-    if trip:
+    if is_aboard:
         return None
     if entry.known_seconds >= day.cutoff:
         detail = f"It came after the cut-off at {ledger.fleet.cutoff}, and goes to the next day."
@@ -132,7 +125,9 @@ def _obstacle(
     vehicles: Sequence[colony.Vehicle],
     drives: _Drives,
 ) -> Explanation | None:
-    if order.loading != Loading.ABOARD:
+    # A parcel that has been loaded asks for no skill, not even to be on duty.
+    is_loaded = not order.skills
+    if not is_loaded:
         if not (vehicles := [v for v in vehicles if ON_DUTY in v.skills]):
             return Explanation(
                 plan_pb2.REASON_NO_VEHICLE, "No vehicle is on duty. Add one, or make one available."
@@ -148,7 +143,7 @@ def _obstacle(
 
     first_arrival = first_return = inf
     for vehicle in vehicles:
-        if order.loading == Loading.ABOARD or _holds(vehicle, order):
+        if is_loaded or _holds(vehicle, order):
             arrival = _first_arrival(fleet_problem.problem.reload, order, vehicle, drives)
             home = service_start(order, arrival) + order.service + drives.back
             if home <= vehicle.shift_end + vehicle.max_overtime + 1e-6:

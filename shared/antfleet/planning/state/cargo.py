@@ -3,13 +3,14 @@
 from collections.abc import Mapping, MutableMapping, Sequence
 from itertools import accumulate
 
+from antfleet.model.dimensions import folded_amounts, folded_capacity
 from antfleet.planning.state.ledger import Ledger
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.state_pb2 import Trip, VehicleState
 
 
 def add(amounts: MutableMapping[str, float], change: Mapping[str, float], sign: int = 1) -> None:
-    for dimension, amount in change.items():
+    for dimension, amount in folded_amounts(change).items():
         amounts[dimension] = amounts.get(dimension, 0.0) + sign * amount
 
 
@@ -21,10 +22,9 @@ def load_trip(ledger: Ledger, vehicle: VehicleState, orders: Sequence[Order]) ->
         if ledger.is_parcel(order):
             trip.parcel_ids.append(order.id)
     if ledger.is_bulk:
-        for dimension, capacity in vehicle.terms.capacity.items():
-            changes = (
-                o.pickup.get(dimension, 0.0) - o.delivery.get(dimension, 0.0) for o in orders
-            )
+        amounts = [(folded_amounts(o.pickup), folded_amounts(o.delivery)) for o in orders]
+        for dimension, capacity in folded_capacity(vehicle.terms).items():
+            changes = (on.get(dimension, 0.0) - off.get(dimension, 0.0) for on, off in amounts)
             trip.stock[dimension] = capacity - max(accumulate(changes, initial=0.0))
 
 
@@ -34,11 +34,23 @@ def serve(trip: Trip, order: Order, sign: int = 1) -> None:
     add(trip.collected, order.pickup, sign)
 
 
-def correct_parcel(trip: Trip, old: Order, new: Order) -> None:
+def correct_parcel(vehicle: VehicleState, old: Order, new: Order) -> None:
     """The parcel is aboard already, so new amounts only correct what is known of it."""
-    add(trip.stock, old.delivery, -1)
-    add(trip.stock, new.delivery)
+    for trip in carrying_trips(vehicle, old.id):
+        add(trip.stock, old.delivery, -1)
+        add(trip.stock, new.delivery)
 
 
-def carrying_trip(vehicle: VehicleState, order_id: str) -> Trip | None:
-    return next((trip for trip in vehicle.trips if order_id in trip.parcel_ids), None)
+def carrying_trips(vehicle: VehicleState, order_id: str) -> list[Trip]:
+    """There are two for a parcel that rides back to the depot, and is to leave on the next trip."""
+    return [trip for trip in vehicle.trips if order_id in trip.parcel_ids]
+
+
+def carries(vehicle: VehicleState, order_id: str) -> bool:
+    return any(order_id in trip.parcel_ids for trip in vehicle.trips)
+
+
+def hand_over(vehicle: VehicleState, order_id: str) -> None:
+    """The parcel is no longer aboard. Its amounts are for the caller to count."""
+    for trip in carrying_trips(vehicle, order_id):
+        trip.parcel_ids.remove(order_id)

@@ -1,6 +1,6 @@
 """A stop's life with its vehicle: dispatched, then finished or taken back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
 from antfleet.model.times import seconds_of, set_seconds
@@ -8,7 +8,14 @@ from antfleet.planning.state import cargo
 from antfleet.planning.state.calendar import Shift, shift_of
 from antfleet.planning.state.ledger import Ledger, is_depot, is_under_way
 from antfleet.travel.geometry import part_way
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_UNASSIGNED, Status, Stop
+from antfleet.v1.plan_pb2 import (
+    STATUS_DISPATCHED,
+    STATUS_DONE,
+    STATUS_PLANNED,
+    STATUS_UNASSIGNED,
+    Status,
+    Stop,
+)
 from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
 
 
@@ -36,6 +43,7 @@ def dispatch(ledger: Ledger, vehicle: VehicleState, stop: Stop, trip_stops: Sequ
     if not is_depot(stop):
         entry = ledger.orders[stop.order_id]
         entry.status, entry.vehicle_id = STATUS_DISPATCHED, vehicle.id
+        entry.ClearField("broken_promise")
         cargo.serve(vehicle.trips[-1], entry.order)
 
 
@@ -89,8 +97,9 @@ def finish_stop(
 def close_order(ledger: Ledger, entry: OrderState, status: Status.ValueType, time: float) -> None:
     """The order's parcel, unless it is delivered, stays aboard."""
     vehicle = ledger.vehicles.get(entry.vehicle_id)
-    if status == STATUS_DONE and vehicle and (trip := cargo.carrying_trip(vehicle, entry.order.id)):
-        trip.parcel_ids.remove(entry.order.id)
+    if status == STATUS_DONE and vehicle:
+        cargo.hand_over(vehicle, entry.order.id)
+    entry.ClearField("broken_promise")
     entry.status, entry.finished_seconds = status, time
     ledger.open_count -= 1
 
@@ -120,21 +129,39 @@ def take_back_all(ledger: Ledger, vehicle: VehicleState) -> None:
     _unload_if_not_left(vehicle)
 
 
+def release(ledger: Ledger, vehicle: VehicleState, indices: Iterable[int]) -> None:
+    """These dispatched stops, and any trip but the one on the road, are only planned again."""
+    announced = ledger.announced.setdefault(vehicle.id, [])
+    for index in sorted(indices, reverse=True):
+        (stop := Stop()).CopyFrom(vehicle.committed[index])
+        stop.status = STATUS_PLANNED
+        announced.insert(0, stop)
+        _drop_committed(ledger, vehicle, index, STATUS_PLANNED)
+    while len(vehicle.trips) > 1:
+        _unload_last_trip(vehicle)
+
+
 def _take_back(ledger: Ledger, vehicle: VehicleState, index: int) -> None:
-    stop = vehicle.committed[index]
     if index == 0:
-        _halt(ledger, vehicle, stop)
-    if not is_depot(stop):
+        _halt(ledger, vehicle, vehicle.committed[0])
+    _drop_committed(ledger, vehicle, index, STATUS_UNASSIGNED)
+
+
+def _drop_committed(
+    ledger: Ledger, vehicle: VehicleState, index: int, status: Status.ValueType
+) -> None:
+    if index == 0:
+        vehicle.ClearField("arrived_seconds")
+    if not is_depot(stop := vehicle.committed[index]):
         entry = ledger.orders[stop.order_id]
         cargo.serve(trip_at(vehicle, index), entry.order, -1)
-        entry.status = STATUS_UNASSIGNED
+        entry.status = status
     del vehicle.committed[index]
 
 
 def _halt(ledger: Ledger, vehicle: VehicleState, stop: Stop) -> None:
     """Work out where a vehicle is that will not complete its leg."""
     leave, arrive = seconds_of(stop.leave), seconds_of(stop.arrive)
-    vehicle.ClearField("arrived_seconds")
     now = ledger.now
     if ledger.assumes_progress:
         # The rest of the plan is still taken as driven, from no later than it would have been.

@@ -16,6 +16,7 @@ from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import (
     STATUS_CANCELLED,
+    STATUS_DISPATCHED,
     STATUS_DONE,
     STATUS_FAILED,
     STATUS_PLANNED,
@@ -51,8 +52,17 @@ class Ledger:
             assignment.vehicle_id: [s for s in assignment.stops if s.status == STATUS_PLANNED]
             for assignment in state.plan.assignments
         }
+        # The vehicle of each order that the last plan said would be served.
+        self.promised = {
+            order_id: entry.vehicle_id
+            for order_id, entry in self.orders.items()
+            if entry.status in (STATUS_PLANNED, STATUS_DISPATCHED)
+        }
+        # What this window has sent again with other terms.
+        self.amended_orders: set[str] = set()
+        self.amended_vehicles: set[str] = set()
         self.rejections: list[Rejection] = []
-        self.is_quiet = True  # whether the window has brought nothing but positions
+        self.is_quiet = True  # whether the window has only shown the plan being followed
 
     @property
     def fleet(self) -> Fleet:
