@@ -13,7 +13,7 @@ generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --mypy_o
 	--include_source_info --descriptor_set_out=$(1)/antfleet/v1/schema.binpb \
 	$(sort $(wildcard proto/antfleet/v1/*.proto))
 
-.PHONY: help install demo test faults lint lint-code lint-schema lint-deploy format proto \
+.PHONY: help install demo test faults month lint lint-code lint-schema lint-deploy format proto \
 	release-schema constraints
 
 help: ## List these targets
@@ -29,6 +29,9 @@ test: .venv/has-test ## Run the tests
 
 faults: .venv/has-test ## Run the long fault test
 	$(BIN)/python -m tests.faults
+
+month: .venv/has-antfleet ## Audit two simulated months with unreliable drivers
+	$(BIN)/python -m benchmarks.month
 
 lint: lint-code lint-schema lint-deploy ## Run every static check; needs promtool on PATH
 

@@ -1,0 +1,1 @@
+"""A simulated month of one fleet, with unreliable drivers, and an audit of its plans."""
