@@ -14,7 +14,7 @@ from antfleet.planning.dispatch.holding import trips_of, with_margin
 from antfleet.planning.dispatch.sequencing import MOST_TRIES
 from antfleet.planning.dispatch.vehicle_day import Trip, VehicleDay, days_of
 
-# A vehicle looks for work among this many of the trips that have been due longest, and their orders.
+# A vehicle looks for work among this many of the trips that are longest due, and of their orders.
 MOST_TRIPS_CONSIDERED, MOST_ORDERS_TRIED = 50, 40
 
 
