@@ -5,8 +5,22 @@ from math import inf
 
 import numpy as np
 
-from antfleet.colony import Coordinates, Loading, Matrix, Order, Problem, UnderWay, Vehicle
+from antfleet.colony import (
+    NOWHERE,
+    Break,
+    Coordinates,
+    Costs,
+    Loading,
+    Matrix,
+    Order,
+    Problem,
+    UnderWay,
+    Vehicle,
+)
 from antfleet.colony.problem import ANY_VEHICLE
+
+# For further depots, and for drivers' homes.
+SPARE_PLACES = 3
 
 
 def on_a_plane(*points):
@@ -14,7 +28,7 @@ def on_a_plane(*points):
     return Coordinates(np.array(points, float))
 
 
-def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=False):
+def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=False, ruled=False):
     """Each constraint is in about half of the problems, so they meet in every combination."""
     generator = np.random.default_rng(seed)
     names = "windows releases pickups skills priorities bound under_way shifts overtime trips"
@@ -65,7 +79,10 @@ def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=Fal
             )
         )
 
+    places += SPARE_PLACES * ruled
     points = generator.uniform(0, 60, (places, 2))
+    if ruled and order_count > 2:
+        points[2] = points[1]
     space = Coordinates(points, time_per_distance=generator.uniform(0.5, 1.5))
     if generator.random() < 0.5:
         straight = np.linalg.norm(points[:, None] - points, axis=2)
@@ -76,7 +93,58 @@ def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=Fal
         else:
             space = Matrix(*(straight * generator.uniform(0.5, 2, (2, places, places))))
     problem = Problem(space, orders, vehicles, reload=float(generator.choice([0, 15])))
+    problem = with_rules(problem, generator) if ruled else problem
     return with_prices(problem, generator) if priced else problem
+
+
+def with_rules(problem, generator):
+    """Each of the further rules is in about half of the problems too."""
+    names = "pairs setup late depots homes breaks costs wages work limits speed profiles"
+    uses = {name: generator.random() < 0.5 for name in names.split()}
+    size, orders = problem.space.size, list(problem.orders)
+
+    def maybe(name, value, otherwise):
+        return value if uses[name] and generator.random() < 0.5 else otherwise
+
+    def place(*others):
+        return int(generator.choice([*range(size - SPARE_PLACES, size), *others]))
+
+    def some_breaks():
+        starts = np.sort(generator.uniform(40, 140, generator.integers(1, 3)))
+        return tuple(Break(10, ((t, t + 15), (t + 30, t + 40))[: 1 + int(t) % 2]) for t in starts)
+
+    for index, order in enumerate(orders):
+        orders[index] = order._replace(
+            setup=maybe("setup", 8, 0), max_lateness=maybe("late", 30, 0)
+        )
+        if index % 2 and maybe("pairs", True, False):
+            orders[index] = orders[index]._replace(origin=index - 1, loading=Loading.ANY_TRIP)
+            orders[index - 1] = orders[index - 1]._replace(
+                delivery=(), pickup=(), loading=Loading.ANY_TRIP
+            )
+    profiles = []
+    if isinstance(problem.space, Matrix) and uses["profiles"]:
+        profiles = [Matrix(problem.space.duration, problem.space.distance)]
+    vehicles = [
+        vehicle._replace(
+            depot=maybe("depots", place(), None),
+            start=maybe("homes", place(NOWHERE), None),
+            end=maybe("homes", place(NOWHERE), None),
+            breaks=maybe("breaks", some_breaks(), ()),
+            costs=Costs(
+                *maybe("costs", generator.uniform(0, (60, 2, 1, 1)), (0, 1, 0, 0)),
+                maybe("wages", 0.5, 0),
+            ),
+            max_work=maybe("work", generator.uniform(60, 200), inf),
+            max_stops=maybe("limits", int(generator.integers(6)), None),
+            max_distance=maybe("limits", generator.uniform(60, 200), inf),
+            max_driving=maybe("limits", generator.uniform(60, 200), inf),
+            speed_factor=maybe("speed", generator.uniform(0.5, 2), 1.0),
+            profile=maybe("profiles", len(profiles), 0),
+        )
+        for vehicle in problem.vehicles
+    ]
+    return replace(problem, orders=orders, vehicles=vehicles, profiles=profiles)
 
 
 def with_prices(problem, generator):

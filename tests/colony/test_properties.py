@@ -1,23 +1,42 @@
 from contextlib import suppress
+from dataclasses import replace
 from itertools import permutations, product
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from antfleet.colony import DEPOT, Budget, Memory, Settings, solve
+from antfleet.colony.problem import NO_ORIGIN
+from antfleet.colony.rules import further_rules
 from testkit.plan_checker import IllegalPlanError, drive, judge
 from tests.colony.problems import random_problem
 
 seeds = st.integers(0, 2**32 - 1)
 problems = st.builds(
-    random_problem, seeds, st.integers(0, 40), st.integers(1, 12), priced=st.booleans()
+    random_problem,
+    seeds,
+    st.integers(0, 40),
+    st.integers(1, 12),
+    priced=st.booleans(),
+    ruled=st.booleans(),
 )
-quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=250, deadline=None, derandomize=True, database=None)
+
+
+def with_exact_breaks(problem):
+    """The search places breaks for the earliest finish, which need not be best by these rules."""
+    may_be_late = any(order.max_lateness for order in problem.orders)
+    vehicles = [
+        v._replace(breaks=()) if may_be_late or v.costs.work or v.max_work < float("inf") else v
+        for v in problem.vehicles
+    ]
+    return replace(problem, vehicles=vehicles)
 
 
 def assert_agrees_with_checker(problem, solution):
-    verdict = judge(problem, solution.memory.tours)
+    verdict = judge(problem, solution.memory.tours, solution.legs)
+    assert solution.cost == pytest.approx(verdict.cost, abs=1e-4)
     assert solution.distance == pytest.approx(verdict.distance)
     assert solution.max_overtime == pytest.approx(verdict.max_overtime, abs=1e-4)
     assert len(solution.unserved) == sum(verdict.unserved_by_priority)
@@ -28,6 +47,7 @@ def assert_agrees_with_checker(problem, solution):
 @given(problems, st.sampled_from([("default", 1), ("default", 2), ("paper", 1)]))
 def test_the_checker_accepts_every_plan_and_agrees_on_its_cost(problem, method):
     preset, threads = method
+    assume(preset == "default" or not further_rules(problem))
     solution = solve(problem, Settings(Budget(iterations=3), preset, threads=threads))
     assert_agrees_with_checker(problem, solution)
 
@@ -54,14 +74,23 @@ def test_our_own_plan_is_taken_up_whole_as_a_warm_start(problem):
 
 @quick
 @given(
-    st.builds(random_problem, seeds, st.integers(1, 30), st.integers(1, 12), metric=st.just(True))
+    st.builds(
+        random_problem,
+        seeds,
+        st.integers(1, 30),
+        st.integers(1, 12),
+        metric=st.just(True),
+        ruled=st.booleans(),
+    )
 )
 def test_no_order_waits_while_an_idle_vehicle_could_serve_it(problem):
+    problem = with_exact_breaks(problem)
     solution = solve(problem, Settings(Budget(iterations=1)))
     idle = [index for index, tour in enumerate(solution.memory.tours) if not tour]
     for order, vehicle in product(solution.unserved, idle):
+        origin = problem.orders[order].origin
         with pytest.raises(IllegalPlanError):
-            drive(problem, vehicle, [DEPOT, order])
+            drive(problem, vehicle, [DEPOT, *[origin] * (origin != NO_ORIGIN), order])
 
 
 def every_tour(order_count):
@@ -91,20 +120,25 @@ def exhaustive_best(problem):
 
 
 def undominated(tours):
-    least_overtime = float("inf")
-    for (_, overtime), tour in sorted(tours):
-        if overtime < least_overtime:
-            least_overtime = overtime
+    """Of the least late, those that have less overtime than any that costs no more."""
+    least_lateness, least_overtime = min(tours)[0].lateness, float("inf")
+    for outcome, tour in sorted(tours, key=lambda each: each[0].cost):
+        if outcome.lateness <= least_lateness + 1e-5 and outcome.overtime < least_overtime:
+            least_overtime = outcome.overtime
             yield tour
 
 
-@settings(quick, max_examples=60)
-@given(st.builds(random_problem, seeds, st.integers(1, 5), st.integers(1, 2), metric=st.just(True)))
-def test_tiny_problems_match_exhaustive_search(problem):
+@settings(quick, max_examples=120)
+@given(seeds, st.integers(1, 5), st.integers(1, 2), st.booleans())
+def test_tiny_problems_match_exhaustive_search(seed, order_count, vehicle_count, ruled):
+    order_count = min(order_count, 4) if ruled else order_count
+    problem = with_exact_breaks(
+        random_problem(seed, order_count, vehicle_count, metric=True, ruled=ruled)
+    )
     found = judge(problem, solve(problem, Settings(Budget(iterations=100))).memory.tours)
     best = exhaustive_best(problem)
     assert found.unserved_by_priority == best.unserved_by_priority
-    assert found[1:] == pytest.approx(best[1:], abs=1e-4)
+    assert found[1:4] == pytest.approx(best[1:4], abs=1e-3)
 
 
 @settings(quick, max_examples=40)

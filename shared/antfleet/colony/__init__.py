@@ -7,8 +7,13 @@ or `paper`, which both stand on `kernel`. It knows nothing of fleets, clocks or 
 from antfleet.colony.budget import Budget
 from antfleet.colony.problem import (
     ANY_VEHICLE,
+    BREAK,
     DEPOT,
+    FINISH,
+    NOWHERE,
+    Break,
     Coordinates,
+    Costs,
     Loading,
     Matrix,
     Order,
@@ -25,9 +30,14 @@ from antfleet.colony.trails import Trails
 
 __all__ = [
     "ANY_VEHICLE",
+    "BREAK",
     "DEPOT",
+    "FINISH",
+    "NOWHERE",
+    "Break",
     "Budget",
     "Coordinates",
+    "Costs",
     "Leg",
     "Loading",
     "Matrix",

@@ -1,6 +1,6 @@
 """A routing problem as its caller states it.
 
-Places are numbered: the orders first, then the depot, then wherever vehicles under way start.
+Places are numbered: the orders first, then the depot, then any others that vehicles name.
 Any units will do, as long as each kind of quantity keeps to one.
 """
 
@@ -15,8 +15,12 @@ from numpy.typing import NDArray
 
 Rounding = Literal["none", "nearest", "dimacs"]
 
-DEPOT = -1
+# Where a leg can lead, beside an order: the depot, a break, or an end elsewhere than at the depot.
+DEPOT, BREAK, FINISH = -1, -2, -3
 ANY_VEHICLE = -1
+NO_ORIGIN = -1
+# In place of a vehicle's start or end: its route begins at its first stop, or ends at its last.
+NOWHERE = -1
 
 # A vehicle's orders in sequence, with DEPOT before each trip that it has yet to load.
 # Orders before the first DEPOT belong to the trip under way. The last return is implied.
@@ -78,6 +82,10 @@ class Order(NamedTuple):
     loading: Loading = Loading.ANY_TRIP
     announced_vehicle: int = ANY_VEHICLE  # any other vehicle costs `Problem.move_price`
     leave_by: float = inf  # no other order keeps it waiting longer, at the depot or on the road
+    # The order at whose place its `delivery` is collected on the same trip. It has no amounts.
+    origin: int = NO_ORIGIN
+    setup: float = 0.0  # adds to its service, unless the stop before is at the same place
+    max_lateness: float = 0.0  # how long after its last window it may still be served
 
 
 class UnderWay(NamedTuple):
@@ -86,6 +94,23 @@ class UnderWay(NamedTuple):
     place: int
     load: tuple[float, ...]  # everything aboard
     stock: tuple[float, ...]  # the part of it that can be delivered
+
+
+class Break(NamedTuple):
+    """A rest that is taken anywhere between two stops, or before or after the route."""
+
+    duration: float
+    windows: tuple[tuple[float, float], ...] = ()  # it starts within one; none is any time
+
+
+class Costs(NamedTuple):
+    """What a vehicle costs if it is used, and for each unit of the other four."""
+
+    fixed: float = 0.0
+    distance: float = 1.0
+    driving: float = 0.0
+    service: float = 0.0  # with setup
+    work: float = 0.0  # the time from leaving to finishing
 
 
 class Vehicle(NamedTuple):
@@ -98,11 +123,22 @@ class Vehicle(NamedTuple):
     under_way: UnderWay | None = None
     preferred_end: float = inf  # time after it costs `Problem.haste_price` in distance
     free_standing: float = inf  # how long a trip may wait on the road before that has a price
+    depot: int | None = None  # the place where it loads; by default the problem's depot
+    start: int | None = None  # by default its depot
+    end: int | None = None  # by default its depot
+    breaks: tuple[Break, ...] = ()  # in the sequence in which they are taken
+    costs: Costs = Costs()
+    max_work: float = inf
+    max_stops: int | None = None
+    max_distance: float = inf
+    max_driving: float = inf
+    speed_factor: float = 1.0
+    profile: int = 0  # 0 travels in `Problem.space`, and 1 by the first of `Problem.profiles`
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Serve the most orders, by priority; then the least maximum overtime; then least distance."""
+    """Serve the most orders, by priority; then have the least lateness, top overtime and cost."""
 
     space: Coordinates | Matrix
     orders: Sequence[Order]
@@ -112,18 +148,33 @@ class Problem:
     haste_price: float = 0.0
     carry_back_price: float = inf  # of serving a parcel that is aboard on a later trip
     patience: float = 0.0  # how long an order may wait on the road after its `leave_by`
+    profiles: Sequence[Matrix] = ()  # other ways to travel between the places of a `Matrix`
 
     def with_only(self, orders: Sequence[int]) -> "Problem":
         """The same problem with only these orders, which are numbered anew in this sequence."""
+        places = [*orders, *range(len(self.orders), self.space.size)]
         dropped = len(self.orders) - len(orders)
+        numbers = {order: number for number, order in enumerate(orders)}
+        kept = (self.orders[order] for order in orders)
         return replace(
             self,
-            space=self.space.subset([*orders, *range(len(self.orders), self.space.size)]),
-            orders=[self.orders[order] for order in orders],
-            vehicles=[
-                v._replace(under_way=v.under_way._replace(place=v.under_way.place - dropped))
-                if v.under_way
-                else v
-                for v in self.vehicles
+            space=self.space.subset(places),
+            profiles=[profile.subset(places) for profile in self.profiles],
+            orders=[
+                o if o.origin == NO_ORIGIN else o._replace(origin=numbers[o.origin]) for o in kept
             ],
+            vehicles=[_with_places_lowered(vehicle, dropped) for vehicle in self.vehicles],
         )
+
+
+def _with_places_lowered(vehicle: Vehicle, by: int) -> Vehicle:
+    def lowered(place: int | None) -> int | None:
+        return place if place is None or place == NOWHERE else place - by
+
+    under_way = vehicle.under_way
+    return vehicle._replace(
+        under_way=under_way and under_way._replace(place=under_way.place - by),
+        depot=lowered(vehicle.depot),
+        start=lowered(vehicle.start),
+        end=lowered(vehicle.end),
+    )

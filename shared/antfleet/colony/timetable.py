@@ -5,13 +5,18 @@ from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from antfleet.colony.kernel.arrays import TOLERANCE
 from antfleet.colony.kernel.network import measure
+from antfleet.colony.kernel.packing import pack
+from antfleet.colony.kernel.timing import LEG, write_legs
+from antfleet.colony.kernel.worksheet import allocate_worksheet
 from antfleet.colony.problem import DEPOT, Order, Problem, Tour, Vehicle
 
 
 class Leg(NamedTuple):
-    to: int  # an order, or DEPOT
+    to: int  # an order, DEPOT, BREAK or FINISH
     leave: float
     arrive: float
     finish: float  # when service ends
@@ -37,6 +42,38 @@ def timetable(
         _drive(problem, vehicle, route, times, travel)
         for vehicle, route, times in zip(problem.vehicles, stops, not_before, strict=True)
     ]
+
+
+class TimedTour(NamedTuple):
+    legs: list[Leg]  # none if it misses a time window
+    cost: float
+    lateness: float
+    is_legal: bool  # leaving aside its load and its skills
+
+
+class TourTimer:
+    """Times the tours of a problem with further rules, just as the search does.
+
+    A break is a leg of no length, whose time before `arrive` is driving towards the next stop.
+    Breaks that are left for after a route's end have no leg.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._packed = problem, pack(problem, 1, under_rules=True)
+        self._sheet = allocate_worksheet(self._packed)
+        self._legs = np.zeros(len(self._sheet.tour) + self._sheet.progress.shape[1], LEG)
+
+    def time(self, vehicle: int, tour: Tour, leave: float | None = None) -> TimedTour:
+        """The tour begins at `leave`, or else as late as costs nothing."""
+        ready = self._problem.vehicles[vehicle].ready
+        self._packed.vehicles["ready"][vehicle] = ready if leave is None else max(ready, leave)
+        self._sheet.tour[: len(tour)] = tour
+        count, cost, lateness, is_legal = write_legs(
+            self._packed, self._sheet, vehicle, len(tour), leave is not None, self._legs
+        )
+        return TimedTour(
+            [Leg(*leg) for leg in self._legs[:count].tolist()], cost, lateness, is_legal
+        )
 
 
 def service_start(order: Order, arrival: float) -> float:

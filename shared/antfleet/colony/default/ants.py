@@ -15,7 +15,7 @@ from antfleet.colony.kernel.feasibility import max_overtime
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
 from antfleet.colony.kernel.random import below, uniform
-from antfleet.colony.kernel.routes import Routes, is_loading, trip_of
+from antfleet.colony.kernel.routes import Routes, is_loading, next_of, trip_of
 
 ANTS_PER_ITERATION = 250
 MOST_REINFORCED_PER_ITERATION = 250
@@ -27,6 +27,9 @@ CROSSING_SHARE = 0.8
 WAITING_CENTRE_SHARE = 0.3
 # The share of ants that split their trip, where that might help.
 SPLIT_SHARE = 0.05
+# The share that give a trip to another vehicle between ruin and rebuild. A larger one pays only
+# once it has been filled, and a smaller one fits only once the trip has been thinned.
+REFIT_SHARE = 0.15
 
 # A second of overtime costs as much as driving for between these many seconds.
 OVERTIME_PRICE_RANGE = (0.1, 20.0)
@@ -67,7 +70,9 @@ def _send_ant(
     centre = as_int64(scope[below(ant.random, len(scope))])
     ant.state[0].removed = 0
 
-    other_cut = best_crossing(problem, routes, centre, allowance) if problem.has.windows else NONE
+    # Crossing and splitting would part pairs.
+    may_cross = problem.has.windows and not problem.has.pairs
+    other_cut = best_crossing(problem, routes, centre, allowance) if may_cross else NONE
     if other_cut != NONE and cross_trips(problem, routes, ant, centre, other_cut):
         if not refresh_touched(problem, routes):
             return False
@@ -106,6 +111,14 @@ def _rebuild_around(
         refresh_touched(problem, routes)
         crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
         is_stale = crosses and cross_trips(problem, routes, ant, cut, other_cut)
+        if (
+            _has_choice_of_vehicles(problem, ant)
+            and not is_stale
+            and uniform(ant.random) < REFIT_SHARE
+        ):
+            is_stale = True
+            if not move_trip(problem, routes, ant, next_of(routes, as_int64(ant.cut_trips[0]))):
+                return False
     if is_stale:
         refresh_touched(problem, routes)
     return rebuild(problem, routes, ant, cost_limit) and _all_legal(routes)
@@ -115,11 +128,16 @@ def _rebuild_around(
 def _is_worth_splitting(problem: PackedProblem, routes: Routes, order: int) -> bool:
     """A trip under way can come back for an order that waits, and any trip instead of standing."""
     trip = trip_of(routes, order)
-    if trip == NONE:
+    if trip == NONE or problem.has.pairs:
         return False
     if routes.totals[0].waiting and not is_loading(problem, trip):
         return True
     return bool(problem.has.priced_waiting and routes.departures[trip].waiting_cost > 0)
+
+
+@inlined
+def _has_choice_of_vehicles(problem: PackedProblem, ant: Ant) -> bool:
+    return bool(len(problem.rules.kinds) > 1 and ant.state[0].cut_trips)
 
 
 @inlined

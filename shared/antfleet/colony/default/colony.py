@@ -23,6 +23,9 @@ from antfleet.colony.settings import Memory, SearchResult, Settings
 
 PHEROMONE_ARCS = 7
 
+# An order goes early into a first plan if under this share of the vehicles can take it.
+SCARCE_SHARE = 0.5
+
 
 def search(
     problem: Problem, settings: Settings, meter: BudgetMeter, memory: Memory, names: Sequence[str]
@@ -63,13 +66,26 @@ def search(
 
 def _first_tours(problem: Problem, packed: PackedProblem, memory: Memory) -> Ints:
     """Savings know of loads and lengths alone, so other problems are built by insertion."""
-    is_plain = not (packed.has.windows or packed.has.restrictions or packed.orders["rank"].any())
+    has = packed.has
+    is_plain = not (has.windows or has.restrictions or has.rules or packed.orders["rank"].any())
     if is_plain and not any(memory.tours):
         return savings_tours(problem.space, packed)
     return flatten(memory.tours)
 
 
 def _filling_order(problem: Problem, packed: PackedProblem) -> Ints:
-    """By priority; then far orders first, for they shape the trips that near ones can join."""
+    """By priority; then orders that few vehicles can take; then far orders before near ones.
+
+    The far ones shape the trips that near ones can join.
+    """
+    amounts, fleet = np.maximum(packed.delivery, packed.pickup), len(packed.vehicles)
+    too_small = [
+        np.searchsorted(np.sort(c), a) for c, a in zip(packed.capacity.T, amounts.T, strict=True)
+    ]
+    able = np.minimum(
+        fleet - np.max(too_small, axis=0), packed.qualified.sum(axis=1)[packed.orders["needs"]]
+    )
     remoteness = measure(problem.space, packed.depot, np.arange(packed.depot))[0]
-    return np.lexsort((-remoteness, packed.orders["rank"])).astype(np.int32)
+    return np.lexsort(
+        (-remoteness, np.minimum(able, SCARCE_SHARE * fleet), packed.orders["rank"])
+    ).astype(np.int32)

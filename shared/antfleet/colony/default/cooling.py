@@ -95,9 +95,10 @@ def enough_ants(problem: PackedProblem) -> int:
 
 
 def cost_per_order(workspace: Workspace) -> float:
-    """Of the workspace's present plan, without its timing costs."""
+    """Of the workspace's present plan, counting only its travel."""
     routes = workspace.routes
     cost = routes.totals["cost"][0] - routes.of_vehicle["timing_cost"].sum()
+    cost -= routes.of_vehicle["rule_cost"].sum()
     return max(0.0, float(cost)) / max(1, int(routes.of_vehicle["orders"].sum()))
 
 

@@ -9,8 +9,9 @@ from antfleet.colony.kernel.insertion import insert_at
 from antfleet.colony.kernel.network import distance
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
+from antfleet.colony.kernel.placement import place
 from antfleet.colony.kernel.random import uniform
-from antfleet.colony.kernel.routes import Routes, next_of, place_of
+from antfleet.colony.kernel.routes import Routes, next_of, place_of, previous_of
 from antfleet.colony.kernel.transition import choose_position
 
 BY_PRIORITY_SHARE = 0.7
@@ -25,6 +26,14 @@ def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, cost_limit: float)
     for slot in range(ant.state[0].removed):
         order = as_int64(ant.removed[slot])
         most_cost = cost_limit - priced_cost(problem, routes, ant)
+        if problem.has.rules:
+            # The other end of its pair may have brought it back already.
+            is_back = routes.waiting_slot[order] == NONE
+            if is_back or place(problem, routes, ant, order, ant.parameters.q0, most_cost):
+                local_update(problem, routes, ant, order, previous_of(routes, order))
+            elif cost_limit < inf:
+                return False
+            continue
         position = choose_position(problem, routes, ant, order, ant.parameters.q0, most_cost)
         if position.after != NONE:
             after = insert_at(problem, routes, order, position)
@@ -39,8 +48,8 @@ def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int, a
     """Wear down the arcs just used, so that the next ants try others."""
     if ant.parameters.deposit != INITIAL_PHEROMONE:
         for neighbour in (after, next_of(routes, order)):
-            place = place_of(routes, neighbour)
-            blend(problem, ant.pheromone, order, place, INITIAL_PHEROMONE, ant.parameters.rho)
+            other = place_of(routes, neighbour)
+            blend(problem, ant.pheromone, order, other, INITIAL_PHEROMONE, ant.parameters.rho)
 
 
 @inlined

@@ -19,6 +19,11 @@ SPARE_ANOTHER_CHANCE = 0.9
 WAITING_NEIGHBOURS = 20
 MOST_WAITING_RETRIED = 5
 
+# In a mixed fleet, an order may wait for the one vehicle that could take it, however far that is.
+# So while any waits, this share of ants empties two whole trips, if they are no longer than this.
+REPACK_SHARE = 0.05
+LONGEST_REPACKED = 40
+
 
 @inlined
 def ruin(
@@ -32,6 +37,9 @@ def ruin(
     state.removed = state.cut_trips = 0
     if routes.totals[0].waiting:
         _take_waiting(problem, routes, ant, centre)
+        if len(problem.rules.kinds) > 1 and uniform(ant.random) < REPACK_SHARE:
+            _take_two_trips(problem, routes, ant)
+            return NONE, NONE
     longest = min(LONGEST_STRING, mean_trip)
     mean_strings = 2 * MEAN_ORDERS_REMOVED / (1 + longest)
     strings_left = FEWEST_STRINGS + int(
@@ -52,7 +60,20 @@ def ruin(
         strings_left -= 1
         if strings_left == 0:
             break
+    if problem.has.pairs:
+        _remove_other_ends(problem, routes, ant)
+        return NONE, NONE
     return earlier_cut, last_cut
+
+
+@inlined
+def _remove_other_ends(problem: PackedProblem, routes: Routes, ant: Ant) -> None:
+    """A pair leaves its trip together. The ant puts it back by either end."""
+    for slot in range(ant.state[0].removed):
+        ends = problem.rules.orders[ant.removed[slot]]
+        other = as_int64(max(ends.origin, ends.destination))
+        if other != NONE and trip_of(routes, other) != NONE:
+            remove(problem, routes, other)
 
 
 @inlined
@@ -66,6 +87,17 @@ def _take_waiting(problem: PackedProblem, routes: Routes, ant: Ant, centre: int)
             take(ant, order)
             if ant.state[0].removed == MOST_WAITING_RETRIED:
                 return
+
+
+@inlined
+def _take_two_trips(problem: PackedProblem, routes: Routes, ant: Ant) -> None:
+    for _ in range(2):
+        trip = trip_of(routes, below(ant.random, len(problem.orders)))
+        size = 0 if trip == NONE else as_int64(routes.trips[trip].size)
+        for _ in range(size if size <= LONGEST_REPACKED else 0):
+            order = next_of(routes, trip)
+            remove(problem, routes, order)
+            take(ant, order)
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 from antfleet.colony.budget import BudgetMeter
 from antfleet.colony.default.cooling import Cooling
 from antfleet.colony.default.searcher import Searcher
-from antfleet.colony.kernel.arrays import Ints
+from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.kernel.tours import END
 from antfleet.colony.problem import Coordinates, Matrix
@@ -87,10 +87,14 @@ def _split(
 
     region_of_order = generator.integers(len(searchers), size=order_count)
     region_of_order[served] = region_of[vehicles]
+    origins = lead.problem.rules.orders["origin"]
+    destinations = np.flatnonzero(origins != NONE)
+    region_of_order[origins[destinations]] = region_of_order[destinations]
     for region, searcher in enumerate(searchers):
         details = lead.problem.vehicles.copy()
         details["max_trips"][region_of != region] = 0
         details["under_way"][region_of != region] = False
+        details["starts_away"][region_of != region] = False
         searcher.problem = lead.problem._replace(vehicles=details)
         searcher.start_from(tours, np.flatnonzero(region_of_order == region).astype(np.int32))
     return region_of

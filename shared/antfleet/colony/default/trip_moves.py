@@ -1,6 +1,6 @@
 """Trips change vehicle or turn, or split, which rebuilding stop by stop would hardly ever find."""
 
-from antfleet.colony.kernel.ant import Ant, take
+from antfleet.colony.kernel.ant import Ant
 from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled
 from antfleet.colony.kernel.edits import insert, open_trip, remove
@@ -33,17 +33,18 @@ def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> b
     if announced >= 0 and announced != vehicle:
         other_vehicle = announced
     turn = _turn_of(problem, routes, vehicle, trip)
-    size = _take_rest(problem, routes, ant, trip)
+    lifted = ant.removed[ant.state[0].removed :]
+    size = _lift_rest(problem, routes, trip, lifted)
 
     other_trips = as_int64(routes.of_vehicle[other_vehicle].trips)
     other_turn = below(ant.random, other_trips + 1)
     if other_vehicle != vehicle and other_trips and uniform(ant.random) < 0.5:
         other_turn = below(ant.random, other_trips)
         other_trip = next_of(routes, _before_turn(problem, routes, other_vehicle, other_turn))
-        other_size = _take_rest(problem, routes, ant, other_trip)
-        if not _lay_trip(problem, routes, ant.removed[size : size + other_size], vehicle, turn):
+        other_size = _lift_rest(problem, routes, other_trip, lifted[size:])
+        if not _lay_trip(problem, routes, lifted[size : size + other_size], vehicle, turn):
             return False
-    return _lay_trip(problem, routes, ant.removed[:size], other_vehicle, other_turn)
+    return _lay_trip(problem, routes, lifted[:size], other_vehicle, other_turn)
 
 
 @compiled
@@ -54,7 +55,7 @@ def split_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> 
         return False
     vehicle = vehicle_of(routes, trip)
     turn = _turn_of(problem, routes, vehicle, trip) + is_loading(problem, trip)
-    size = _take_rest(problem, routes, ant, before)
+    size = _lift_rest(problem, routes, before, ant.removed)
     ant.state[0].removed = ant.state[0].cut_trips = 0
     return _lay_trip(problem, routes, ant.removed[:size], vehicle, turn)
 
@@ -79,12 +80,12 @@ def _before_turn(problem: PackedProblem, routes: Routes, vehicle: int, turn: int
 
 
 @compiled
-def _take_rest(problem: PackedProblem, routes: Routes, ant: Ant, after: int) -> int:
+def _lift_rest(problem: PackedProblem, routes: Routes, after: int, into: Ints) -> int:
     """Removes the orders that follow a node in its trip, and returns their number."""
     size, order = 0, next_of(routes, after)
     while is_order(problem, order):
         following = next_of(routes, order)
-        take(ant, order)
+        into[size] = order
         remove(problem, routes, order)
         size, order = size + 1, following
     return size

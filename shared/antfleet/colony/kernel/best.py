@@ -11,7 +11,7 @@ from antfleet.colony.kernel.feasibility import max_overtime, plan_cost
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import Routes, end_of, next_of, place_of, previous_of, start_of
 
-SCORE = record(max_overtime=np.float64, cost=np.float64)
+SCORE = record(lateness=np.float64, max_overtime=np.float64, cost=np.float64)
 LINKS = record(next=np.int32, place_before=np.int32, place_after=np.int32)
 
 
@@ -23,7 +23,7 @@ class Best(NamedTuple):
 
 def allocate_best(routes: Routes) -> Best:
     links = np.full(len(routes.nodes), np.array((NONE, NONE, NONE), LINKS))
-    return Best(links, routes.waiting_by_rank.copy(), np.array([(inf, inf)], SCORE))
+    return Best(links, routes.waiting_by_rank.copy(), np.array([(inf, inf, inf)], SCORE))
 
 
 @inlined
@@ -40,6 +40,9 @@ def beats_best(problem: PackedProblem, routes: Routes, best: Best) -> bool:
     waiting = compare_waiting(routes.waiting_by_rank, best.waiting_by_rank)
     if waiting:
         return waiting < 0
+    extra_lateness = routes.totals[0].lateness - best.score[0].lateness
+    if abs(extra_lateness) > TOLERANCE:
+        return bool(extra_lateness < 0)
     if problem.has.overtime:
         extra_overtime = max_overtime(problem, routes) - best.score[0].max_overtime
         if abs(extra_overtime) > TOLERANCE:
@@ -60,5 +63,6 @@ def save_best(problem: PackedProblem, routes: Routes, best: Best) -> None:
                 node = following
     for rank in range(len(best.waiting_by_rank)):
         best.waiting_by_rank[rank] = routes.waiting_by_rank[rank]
+    best.score[0].lateness = routes.totals[0].lateness
     best.score[0].cost = plan_cost(problem, routes)
     best.score[0].max_overtime = max_overtime(problem, routes) if problem.has.overtime else 0.0

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 import platformdirs
 
+from antfleet.colony.kernel.linking import LinkOnlyCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An array of records, or one record of it. Numba reads and writes their fields as attributes.
@@ -20,6 +22,7 @@ as_int64 = cast(Callable[[Any], int], np.int64)
 
 # The search allocates nothing, so Numba's reference counting (`_nrt`) would be pure cost.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def _cache_folder() -> Path:
@@ -35,14 +38,12 @@ _CACHE_FOLDER = _cache_folder()
 
 def inlined(function: Function) -> Function:
     """For the hot path: a real call would copy every array of its named tuples."""
-    return cast(
-        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
     """For larger steps that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:

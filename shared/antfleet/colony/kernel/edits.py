@@ -163,8 +163,9 @@ def _account(
         cost += carry_back_price(problem, node, is_loading(problem, trip_of(routes, node)))
         stay = problem.orders[np.uint32(node)].service
         route.orders += sign
-        smaller_size = np.uint32(routes.trips[trip].size + min(sign, 0))
-        totals.fragmentation += sign * routes.fragmentation_step[smaller_size]
+        if problem.has.windows:
+            smaller_size = np.uint32(routes.trips[trip].size + min(sign, 0))
+            totals.fragmentation += sign * routes.fragmentation_step[smaller_size]
         routes.trips[trip].size += sign
         for dimension in range(routes.room.shape[1]):
             routes.room[trip, dimension] -= sign * problem.delivery[np.uint32(node), dimension]

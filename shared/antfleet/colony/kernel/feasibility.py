@@ -21,7 +21,7 @@ def may_load(problem: PackedProblem, order: int, vehicle: int) -> bool:
 def may_join_under_way(problem: PackedProblem, order: int, vehicle: int) -> bool:
     details, driver = problem.orders[order], problem.vehicles[vehicle]
     return bool(
-        driver.under_way
+        driver.starts_away
         and problem.qualified[details.needs, vehicle]
         and details.loading != AT_DEPOT
         and details.release <= driver.ready

@@ -8,6 +8,7 @@ from antfleet.colony.kernel.best import Best, save_best
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
 from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
 from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.placement import place
 from antfleet.colony.kernel.routes import (
     Routes,
     is_loading,
@@ -58,9 +59,14 @@ def place_waiting(problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints)
         order = as_int64(scope[slot])
         if routes.waiting_slot[order] == NONE:
             continue
-        position = choose_position(problem, routes, ant, order, 1.0, inf)
-        if position.after != NONE:
-            insert_at(problem, routes, order, position)
+        if problem.has.rules:
+            is_placed = place(problem, routes, ant, order, 1.0, inf)
+        else:
+            position = choose_position(problem, routes, ant, order, 1.0, inf)
+            is_placed = position.after != NONE
+            if is_placed:
+                insert_at(problem, routes, order, position)
+        if is_placed:
             if routes.of_vehicle[routes.touched[0]].legal:
                 keep(routes)
             else:

@@ -1,5 +1,6 @@
 """Distances and durations between places, and each place's nearest orders."""
 
+from collections.abc import Sequence
 from math import floor, sqrt
 from typing import NamedTuple, get_args
 
@@ -41,6 +42,16 @@ def build_network(space: Coordinates | Matrix) -> Network:
     table = np.empty((len(space.points), len(space.points)))
     _fill_table(network, table)
     return network._replace(distances=table)
+
+
+def with_profiles(network: Network, profiles: Sequence[Matrix]) -> Network:
+    """Returns the network with each profile's rows below its own."""
+    if not profiles:
+        return network
+    return network._replace(
+        distances=np.vstack([network.distances, *(_own_copy(p.distance) for p in profiles)]),
+        durations=np.vstack([network.durations, *(_own_copy(p.duration) for p in profiles)]),
+    )
 
 
 def measure(

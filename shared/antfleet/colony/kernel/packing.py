@@ -9,8 +9,16 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import Flags, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records
-from antfleet.colony.kernel.network import Network, build_network, nearest_orders, typical_speed
-from antfleet.colony.problem import ANY_VEHICLE, Loading, Order, Problem, Vehicle
+from antfleet.colony.kernel.network import (
+    Network,
+    build_network,
+    nearest_orders,
+    typical_speed,
+    with_profiles,
+)
+from antfleet.colony.kernel.rule_packing import NO_RULES, Rules, pack_rules
+from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Loading, Order, Problem, Vehicle
+from antfleet.colony.rules import further_rules, starts_away
 
 # What a second costs, in seconds of driving: one that a vehicle stands on the road beyond what is
 # free, and one that an order is kept waiting past its `leave_by`. Above 1, the first would make a
@@ -41,6 +49,7 @@ VEHICLE = record(
     max_trips=np.int32,
     place=np.int32,
     under_way=np.bool_,
+    starts_away=np.bool_,  # under way, or parked elsewhere than at its depot
 )
 
 
@@ -56,6 +65,10 @@ class Features(NamedTuple):
     reloads: bool
     unlike_vehicles: bool
     priced_waiting: bool
+    rules: bool  # any of the further ones
+    pairs: bool
+    # Rules that the routes' summaries leave out, so that only a whole tour's assessment can tell.
+    unsummarised_rules: bool
 
 
 class PackedProblem(NamedTuple):
@@ -80,10 +93,12 @@ class PackedProblem(NamedTuple):
     overdue_price: float
     speed: float  # typical of the network; it turns prices of time into distance
     has: Features
+    rules: Rules
     next_plan: float = -inf  # finite where departures have a price
 
 
-def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
+def pack(problem: Problem, neighbour_count: int, *, under_rules: bool = False) -> PackedProblem:
+    """With `under_rules` it packs the further rules even if the problem uses none."""
     orders, vehicles = problem.orders, problem.vehicles
     network = build_network(problem.space)
     deliveries, pickups = [o.delivery for o in orders], [o.pickup for o in orders]
@@ -96,8 +111,16 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
     order_records, gaps, qualified = _pack_orders(orders, vehicles)
     releases = any(order.release > -inf for order in orders)
     windows = releases or any(order.windows for order in orders)
+    shifts = any(min(v.shift_end, v.preferred_end) < inf for v in vehicles)
+    overtime = any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles)
+    used, speed = further_rules(problem), typical_speed(network)
+    is_timed = any(v.breaks or v.costs.work or v.max_work < inf for v in vehicles)
+    if under_rules := under_rules or bool(used):
+        windows = windows or shifts or is_timed
+        _carry_pairs(orders, delivery, pickup)
+    vehicle_records = np.array([_pack_vehicle(problem, v) for v in vehicles], VEHICLE)
     return PackedProblem(
-        network=network,
+        network=with_profiles(network, problem.profiles),
         neighbours=nearest_orders(network, len(orders), neighbour_count)
         if orders
         else np.zeros((0, 0), np.int32),
@@ -106,7 +129,7 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
         pickup=pickup,
         gaps=gaps,
         qualified=qualified,
-        vehicles=np.array([_pack_vehicle(v, len(orders)) for v in vehicles], VEHICLE),
+        vehicles=vehicle_records,
         capacity=capacity,
         stock=stock,
         headroom=np.maximum(capacity - load, 0.0),
@@ -116,24 +139,38 @@ def pack(problem: Problem, neighbour_count: int) -> PackedProblem:
         haste_price=float(problem.haste_price),
         carry_back_price=float(problem.carry_back_price),
         patience=float(problem.patience),
-        standing_price=STANDING_PRICE * typical_speed(network),
-        overdue_price=OVERDUE_PRICE * typical_speed(network),
-        speed=typical_speed(network),
+        standing_price=STANDING_PRICE * speed,
+        overdue_price=OVERDUE_PRICE * speed,
+        speed=speed,
         has=Features(
-            shifts=windows or any(min(v.shift_end, v.preferred_end) < inf for v in vehicles),
-            overtime=any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles),
+            shifts=windows or shifts,
+            overtime=overtime,
             windows=windows,
             releases=releases,
             pickups=bool(pickup.any()),
             restrictions=not qualified.all()
-            or any(vehicle.under_way for vehicle in vehicles)
+            or bool(vehicle_records["starts_away"].any())
             or any(order.loading == Loading.ABOARD for order in orders),
             reloads=any(v.max_trips is None or v.max_trips > 1 for v in vehicles),
             unlike_vehicles=len(set(vehicles)) > 1 or problem.move_price > 0,
             priced_waiting=windows
             and min(chain((o.leave_by for o in orders), (v.free_standing for v in vehicles))) < inf,
+            rules=under_rules,
+            pairs="origin" in used,
+            unsummarised_rules=bool({"setup", "max_lateness"}.intersection(used))
+            or (is_timed or releases or overtime or problem.haste_price > 0),
         ),
+        rules=pack_rules(problem, capacity, speed) if under_rules else NO_RULES,
     )
+
+
+def _carry_pairs(orders: Sequence[Order], delivery: Floats, pickup: Floats) -> None:
+    """Goods from an origin are not loaded at the depot: they are picked up, and later put down."""
+    for index, order in enumerate(orders):
+        if order.origin != NO_ORIGIN:
+            pickup[order.origin] = delivery[index]
+            pickup[index] -= delivery[index]
+            delivery[index] = 0
 
 
 def _amounts(rows: Sequence[tuple[float, ...]], dimensions: int, default: float) -> Floats:
@@ -158,7 +195,7 @@ def _pack_orders(
             (
                 order.service,
                 windows[0][0],
-                windows[-1][1],
+                windows[-1][1] + order.max_lateness,
                 order.release,
                 order.leave_by,
                 0.0,
@@ -194,9 +231,8 @@ def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, flo
     return merged
 
 
-def _pack_vehicle(
-    vehicle: Vehicle, order_count: int
-) -> tuple[float, float, float, float, float, int, int, bool]:
+def _pack_vehicle(problem: Problem, vehicle: Vehicle) -> tuple[float, ...]:
+    order_count = len(problem.orders)
     return (
         vehicle.ready,
         vehicle.shift_end,
@@ -206,4 +242,5 @@ def _pack_vehicle(
         order_count if vehicle.max_trips is None else min(vehicle.max_trips, order_count),
         vehicle.under_way.place if vehicle.under_way else order_count,
         vehicle.under_way is not None,
+        starts_away(problem, vehicle),
     )

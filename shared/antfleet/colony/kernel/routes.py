@@ -13,12 +13,13 @@ from antfleet.colony.kernel.arrays import NONE, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, as_int64, compiled, inlined
 from antfleet.colony.kernel.network import distance, travel_time
 from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.worksheet import Worksheet, allocate_worksheet
 from antfleet.colony.problem import ANY_VEHICLE, Loading
 
 AT_DEPOT, ABOARD = int(Loading.AT_DEPOT), int(Loading.ABOARD)
 
 NODE = record(
-    leg=np.float64,  # the distance to the next node
+    leg=np.float64,  # the distance to the next node; under further rules, the cost of going there
     drive=np.float64,  # the time to it; kept only for a problem with shifts
     next=np.uint32,
     previous=np.uint32,
@@ -52,6 +53,10 @@ TIMES = record(
 ROUTE = record(
     finish=np.float64,
     timing_cost=np.float64,
+    # These three are kept only under further rules. The first is the cost that its legs leave out.
+    rule_cost=np.float64,
+    travel_cost=np.float64,
+    lateness=np.float64,
     finish_before=np.float64,  # as the journal found it
     orders=np.int32,
     orders_before=np.int32,
@@ -63,7 +68,8 @@ ROUTE = record(
 CHANGE = record(node=np.uint32, was_after=np.int32)  # NONE if the node was linked in
 TOTALS = record(
     cost=np.float64,  # distance, the orders' prices on their trips, and the timing costs
-    fragmentation=np.float64,  # the sum of the square roots of the trips' sizes
+    fragmentation=np.float64,  # the sum of the square roots of the trips' sizes, with windows
+    lateness=np.float64,
     waiting=np.int64,
     spare_loadings=np.int64,
     changes=np.int64,
@@ -77,8 +83,9 @@ class Routes(NamedTuple):
     times: Records  # kept only for a problem with time windows
     departures: Records  # by head node; kept only for a problem with timing costs
     room: Floats  # [head, dimension]: what more the trip can deliver
-    spare_before: Floats  # [node, dimension]: the least free capacity up to the node, and
-    spare_after: Floats  # from it on; kept only for a problem with pickups
+    spare: Floats  # [node, dimension]: the free capacity after the node,
+    spare_before: Floats  # the least up to there, and the least
+    spare_after: Floats  # from there on; kept only for a problem with pickups
     of_vehicle: Records
     waiting: Ints  # the orders that are not served, in no order
     waiting_slot: Ints  # NONE for an order that is served, or another thread's
@@ -88,6 +95,7 @@ class Routes(NamedTuple):
     touched: Ints
     totals: Records  # one record
     fragmentation_step: Floats  # what one more order adds, by the size of its trip
+    worksheet: Worksheet
 
 
 def allocate_routes(problem: PackedProblem) -> Routes:
@@ -101,6 +109,7 @@ def allocate_routes(problem: PackedProblem) -> Routes:
         times=np.zeros(node_count, TIMES),
         departures=np.zeros(node_count, DEPARTURE),
         room=np.zeros(by_dimension),
+        spare=np.zeros(by_dimension),
         spare_before=np.zeros(by_dimension),
         spare_after=np.zeros(by_dimension),
         of_vehicle=np.zeros(vehicle_count, ROUTE),
@@ -113,6 +122,7 @@ def allocate_routes(problem: PackedProblem) -> Routes:
         touched=np.zeros(vehicle_count, np.int32),
         totals=np.zeros(1, TOTALS),
         fragmentation_step=np.diff(np.sqrt(np.arange(order_count + 2.0))),
+        worksheet=allocate_worksheet(problem),
     )
 
 
@@ -152,6 +162,17 @@ def place_of(routes: Routes, node: int) -> int:
 
 
 @inlined
+def site_of(problem: PackedProblem, vehicle: int, node: int) -> int:
+    """The place of a node in that vehicle's route under further rules, which may be NOWHERE."""
+    if is_order(problem, node):
+        return node
+    terms = problem.rules.vehicles[vehicle]
+    if is_loading(problem, node):
+        return as_int64(terms.depot)
+    return as_int64(terms.start if node == start_of(problem, vehicle) else terms.end)
+
+
+@inlined
 def trip_of(routes: Routes, node: int) -> int:
     return as_int64(routes.nodes[np.uint32(node)].trip)
 
@@ -181,7 +202,7 @@ def carry_back_price(problem: PackedProblem, order: int, is_new_load: bool) -> f
 def start_time(problem: PackedProblem, vehicle: int) -> float:
     """Every loading node takes the reload time, but a parked vehicle is ready when loaded."""
     details = problem.vehicles[vehicle]
-    return float(details.ready if details.under_way else details.ready - problem.reload)
+    return float(details.ready if details.starts_away else details.ready - problem.reload)
 
 
 @inlined
@@ -208,7 +229,7 @@ def clear(problem: PackedProblem, routes: Routes, scope: Ints) -> None:
     """Empty every route, and leave the orders in `scope` waiting."""
     totals = routes.totals[0]
     totals.cost = totals.waiting = totals.spare_loadings = totals.changes = totals.touched = 0
-    totals.fragmentation = 0.0
+    totals.fragmentation = totals.lateness = 0.0
     routes.waiting_slot[:] = NONE
     routes.waiting_by_rank[:] = 0
     for node in range(len(routes.nodes) - 1, -1, -1):
@@ -241,6 +262,6 @@ def _empty_route(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
     route = routes.of_vehicle[vehicle]
     route.finish = start_time(problem, vehicle) + routes.nodes[start].drive
     route.orders = route.trips = 0
-    route.timing_cost = 0.0
+    route.timing_cost = route.rule_cost = route.lateness = 0.0
     route.touched = False
     route.unsaved = route.legal = True

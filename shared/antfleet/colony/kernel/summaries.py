@@ -9,6 +9,7 @@ from math import inf
 import numpy as np
 
 from antfleet.colony.kernel.arrays import TOLERANCE
+from antfleet.colony.kernel.assessment import assess, lateness_cost
 from antfleet.colony.kernel.compiled import compiled, inlined
 from antfleet.colony.kernel.feasibility import (
     latest_service_start,
@@ -22,10 +23,12 @@ from antfleet.colony.kernel.routes import (
     is_order,
     next_of,
     previous_of,
+    site_of,
     start_of,
     start_time,
 )
 from antfleet.colony.kernel.timing_costs import price_timing
+from antfleet.colony.problem import DEPOT, NOWHERE
 
 
 @inlined
@@ -47,6 +50,8 @@ def refresh_between(
     The constant-time checks are exact for single windows on a metric network. This has the last
     word, since with gaps between windows, or a matrix with shortcuts, they can be too kind.
     """
+    if problem.has.rules:
+        return _refresh_under_rules(problem, routes, vehicle)
     route, legal = routes.of_vehicle[vehicle], True
     if problem.has.windows:
         _summarise_forwards(problem, routes, vehicle, first)
@@ -58,6 +63,43 @@ def refresh_between(
     # A vehicle with nothing to do is legal however late it gets home.
     on_time = route.finish <= problem.vehicles[vehicle].latest_return + TOLERANCE
     route.legal = route.orders == 0 or (legal and on_time and route.finish < inf)
+    return bool(route.legal)
+
+
+@compiled
+def _refresh_under_rules(problem: PackedProblem, routes: Routes, vehicle: int) -> bool:
+    """The summaries know nothing of breaks or setups, so they bound the times from outside."""
+    route, totals, sheet = routes.of_vehicle[vehicle], routes.totals[0], routes.worksheet
+    start, end = start_of(problem, vehicle), end_of(problem, vehicle)
+    size, node = 0, next_of(routes, start)
+    while node != end:
+        sheet.tour[size] = node if is_order(problem, node) else DEPOT
+        size, node = size + 1, next_of(routes, node)
+    found = assess(problem, sheet, vehicle, size)
+
+    node = start
+    for index in range(size + 1):
+        links, step = routes.nodes[node], sheet.steps[index]
+        totals.cost += step.cost - links.leg
+        links.leg, links.drive, node = step.cost, step.drive, next_of(routes, node)
+        if not is_order(problem, node) and site_of(problem, vehicle, node) != NOWHERE:
+            routes.nodes[node].place = site_of(problem, vehicle, node)
+    rule_cost = found.other_cost + lateness_cost(problem, found.lateness)
+    totals.cost += rule_cost - route.rule_cost
+    totals.lateness += found.lateness - route.lateness
+    route.rule_cost, route.travel_cost, route.lateness = (
+        rule_cost,
+        found.travel_cost,
+        found.lateness,
+    )
+
+    if problem.has.windows:
+        _summarise_forwards(problem, routes, vehicle, start)
+        _summarise_backwards(problem, routes, vehicle, end)
+        if problem.has.priced_waiting:
+            price_timing(problem, routes, vehicle)
+    fits = not problem.has.pickups or _summarise_loads(problem, routes, vehicle)
+    route.finish, route.legal = found.finish, route.orders == 0 or (fits and found.is_legal)
     return bool(route.legal)
 
 
@@ -120,7 +162,7 @@ def _summarise_loads(problem: PackedProblem, routes: Routes, vehicle: int) -> bo
                 spare, least = routes.room[node, dimension], inf
             least = min(least, spare)
             routes.spare_before[node, dimension] = least
-            routes.spare_after[node, dimension] = spare
+            routes.spare[node, dimension] = routes.spare_after[node, dimension] = spare
             legal &= spare >= -TOLERANCE
             node = next_of(routes, node)
         while node != start_of(problem, vehicle):

@@ -6,8 +6,8 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.best import Best
-from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point
-from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
+from antfleet.colony.kernel.edits import insert, keep, open_trip, remove, undo
 from antfleet.colony.kernel.feasibility import new_trip_accepts, trip_accepts
 from antfleet.colony.kernel.packing import PackedProblem
 from antfleet.colony.kernel.routes import (
@@ -15,6 +15,7 @@ from antfleet.colony.kernel.routes import (
     clear,
     end_of,
     is_order,
+    next_of,
     previous_of,
     start_of,
     trip_of,
@@ -77,6 +78,8 @@ def adopt(problem: PackedProblem, routes: Routes, flat: Ints, scope: Ints) -> No
             end += 1
         for check_each_stop in (False, True):
             _append(problem, routes, vehicle, flat[first:end], check_each_stop)
+            if problem.has.pairs:
+                _remove_lone_origins(problem, routes, vehicle)
             if refresh_route(problem, routes, vehicle):
                 break
             undo(problem, routes)
@@ -95,14 +98,31 @@ def _append(
             reload_next = True
         elif routes.waiting_slot[order] != NONE:
             last = previous_of(routes, end)
+            trip = NONE if reload_next else trip_of(routes, last)
+            if not _follows_its_origin(problem, routes, order, trip):
+                continue
             if reload_next and new_trip_accepts(problem, routes, order, vehicle):
                 last = open_trip(problem, routes, last)
-            elif reload_next or not trip_accepts(problem, routes, order, trip_of(routes, last)):
+            elif reload_next or not trip_accepts(problem, routes, order, trip):
                 continue
             insert(problem, routes, order, last)
             if check_each_stop and not refresh_route(problem, routes, vehicle):
-                undo(problem, routes)
+                remove(problem, routes, order)
                 continue
-            if check_each_stop:
-                keep(routes)
             reload_next = False
+
+
+@inlined
+def _follows_its_origin(problem: PackedProblem, routes: Routes, order: int, trip: int) -> bool:
+    origin = problem.rules.orders[order].origin if problem.has.pairs else NONE
+    return bool(origin == NONE or (trip != NONE and trip_of(routes, origin) == trip))
+
+
+@compiled
+def _remove_lone_origins(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
+    node = next_of(routes, start_of(problem, vehicle))
+    while node != end_of(problem, vehicle):
+        stop, node = node, next_of(routes, node)
+        destination = problem.rules.orders[stop].destination if is_order(problem, stop) else NONE
+        if destination != NONE and trip_of(routes, destination) == NONE:
+            remove(problem, routes, stop)

@@ -37,6 +37,8 @@ from antfleet.colony.kernel.timing_costs import added_waiting_cost, departure_pr
 
 # An order is tried in the trips of this many of its neighbours, and of the rest only if need be.
 CANDIDATES = 20
+# Without time windows, a trip beyond this neighbour hardly ever beats the plan's cost.
+FARTHEST_CHEAP_CANDIDATE = 28
 
 # How often an ant that is about to give up tries every other trip first.
 FAR_SEARCH_SHARE = 0.1
@@ -57,7 +59,10 @@ def choose_position(
 ) -> Position:
     """Tries the trips that the ant has cut, those of the order's neighbours, and a new trip."""
     best, stamp = Position(NONE, False, most_cost), new_stamp(ant)
-    for slot in range(1 - ant.state[0].cut_trips, problem.neighbours.shape[1]):
+    reach = problem.neighbours.shape[1]
+    if most_cost < inf and not problem.has.windows:
+        reach = min(reach, FARTHEST_CHEAP_CANDIDATE)
+    for slot in range(1 - ant.state[0].cut_trips, reach):
         if slot > CANDIDATES and best.after != NONE:
             break
         near = _candidate(problem, ant, order, slot)
@@ -126,7 +131,7 @@ def _best_in_trip(
     release = details.release if is_loading(problem, trip) else -inf
     if problem.has.releases and release > routes.times[trip].latest + problem.reload + TOLERANCE:
         return best
-    price = _price_of_joining(problem, routes, ant, order, trip)
+    price = price_of_joining(problem, routes, ant, order, trip)
     if price >= best.score * ant.parameters.deposit:
         return best
     after = _first_position(problem, routes, order, trip, near)
@@ -161,7 +166,7 @@ def _best_in_trip(
                 if problem.has.pickups and not load_fits(problem, routes, order, after, trip):
                     cost = inf
                 if cost < best.score * ant.parameters.deposit:
-                    score = cost / _attraction(problem, ant, order, origin, destination)
+                    score = cost / attraction(problem, ant, order, origin, destination)
                     if score < best.score and uniform(ant.random) < q0:
                         best = Position(after, False, score)
         if not is_order(problem, following):
@@ -170,12 +175,14 @@ def _best_in_trip(
 
 
 @inlined
-def _price_of_joining(
+def price_of_joining(
     problem: PackedProblem, routes: Routes, ant: Ant, order: int, trip: int
 ) -> float:
     """What the order costs at any position of the trip, beside its detour."""
     price = move_price(problem, order, vehicle_of(routes, trip))
     price += carry_back_price(problem, order, is_loading(problem, trip))
+    if not problem.has.windows:
+        return price
     size = np.uint32(routes.trips[np.uint32(trip)].size)
     price += ant.state[0].trip_price * routes.fragmentation_step[size]
     if problem.next_plan > -inf:
@@ -197,7 +204,7 @@ def _first_position(
 
 
 @inlined
-def _attraction(
+def attraction(
     problem: PackedProblem, ant: Ant, order: int, origin: int, destination: int
 ) -> float:
     if ant.parameters.deposit == INITIAL_PHEROMONE:
@@ -217,13 +224,13 @@ def _best_new_trip(
     q0: float,
     best: Position,
 ) -> Position:
-    attraction = _attraction(problem, ant, order, problem.depot, problem.depot)
+    appeal = attraction(problem, ant, order, problem.depot, problem.depot)
     vehicle_count = len(problem.vehicles)
     vehicle = below(ant.random, vehicle_count)
     if problem.move_price and problem.orders[order].announced_vehicle >= 0:
         vehicle = as_int64(problem.orders[order].announced_vehicle)
     for _ in range(vehicle_count):
-        if round_trip / attraction >= best.score:
+        if round_trip / appeal >= best.score:
             break
         if new_trip_accepts(problem, routes, order, vehicle):
             base = round_trip + move_price(problem, order, vehicle)
@@ -231,9 +238,7 @@ def _best_new_trip(
             while True:
                 after = previous_of(routes, head)
                 finish = finish_with_trip(problem, routes, order, after, vehicle)
-                score = (
-                    base + cost_of_finishing(problem, routes, ant, vehicle, finish)
-                ) / attraction
+                score = (base + cost_of_finishing(problem, routes, ant, vehicle, finish)) / appeal
                 if score < best.score and uniform(ant.random) < q0:
                     best = Position(after, True, score)
                 head = trip_of(routes, after)

@@ -19,6 +19,7 @@ class Score(NamedTuple):
     """The objective: less is better."""
 
     waiting_by_rank: list[int]
+    lateness: float
     max_overtime: float
     cost: float
 
@@ -35,8 +36,10 @@ class Workspace:
 
     @property
     def score(self) -> Score:
-        max_overtime, cost = self.best.score[0].item()
-        return Score(self.best.waiting_by_rank.tolist(), round(max_overtime, 6), cost)
+        lateness, max_overtime, cost = self.best.score[0].item()
+        return Score(
+            self.best.waiting_by_rank.tolist(), round(lateness, 5), round(max_overtime, 6), cost
+        )
 
     def start_from(self, tours: Ints, scope: Ints | None = None, *, fill: bool = False) -> None:
         """Start over from tours. Only the orders in `scope` take part; `fill` adds them in turn."""
