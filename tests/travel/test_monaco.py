@@ -8,9 +8,11 @@ from itertools import pairwise
 import httpx
 import numpy as np
 import pytest
+from openrouteservice.convert import decode_polyline
 
 from antfleet.travel.osrm import Osrm
 from tests.support.system import eventually, system_up
+from tests.support.vroom import serving
 
 DEPOT = (43.7284, 7.4160)
 
@@ -23,7 +25,7 @@ def in_town(count, seed):
 
 
 def route(server, origin, destination):
-    """From OSRM's route service, which the client does not use."""
+    """From OSRM's route service, which the table does not use."""
     ends = ";".join(f"{lon},{lat}" for lat, lon in (origin, destination))
     return httpx.get(f"{server.url}/route/v1/driving/{ends}").json()["routes"][0]
 
@@ -108,3 +110,17 @@ def test_a_day_in_monaco_runs_through_the_services_on_road_times(monaco, tmp_pat
         driven = route(monaco, before["location"].values(), stop["location"].values())
         taken = datetime.fromisoformat(stop["arrive"]) - datetime.fromisoformat(stop["leave"])
         assert taken.total_seconds() == pytest.approx(driven["duration"], abs=1)
+
+
+def test_serve_takes_times_and_geometry_from_the_roads(monaco):
+    [town], at_sea = in_town(1, seed=2).tolist(), (43.6, 7.6)
+    jobs = [{"id": id_, "location": place[::-1]} for id_, place in enumerate((town, at_sea))]
+    problem = {"vehicles": [{"id": 1, "start": DEPOT[::-1]}], "jobs": jobs, "options": {"g": True}}
+
+    with serving(osrm_url=monaco.url) as url:
+        found = httpx.post(url, json=problem, timeout=60).json()
+
+    [ours], driven = found["routes"], route(monaco, DEPOT, town)
+    assert ours["duration"] == pytest.approx(driven["duration"], abs=1)
+    assert len(decode_polyline(ours["geometry"])["coordinates"]) > 10
+    assert [(each["id"], each["reason"]) for each in found["unassigned"]] == [(1, "unreachable")]

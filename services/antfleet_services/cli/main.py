@@ -19,6 +19,7 @@ COMMANDS = {
     "send": "Send a file of orders to a running system.",
     "solve": "Plan a file with everything known at the start.",
     "replay": "Live through a day window by window.",
+    "serve": "Answer VROOM's problems over HTTP.",
 }
 
 

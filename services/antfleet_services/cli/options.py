@@ -46,6 +46,10 @@ MaxOvertime = Annotated[
     float | None,
     typer.Option(min=0, callback=_finite, help="Instances: the legal overtime. Default 0."),
 ]
+FixedCost = Annotated[
+    float | None,
+    typer.Option(min=0, callback=_finite, help="Instances: what each vehicle costs if it is used."),
+]
 Round = Annotated[
     Literal["none", "nearest", "dimacs"] | None,
     typer.Option("--round", help="Instances: how distances are rounded. Default none."),

@@ -20,7 +20,17 @@ def check_outputs(output: Path | None, plot: Path | None, *, of_instance: bool) 
         check_export_path(output)
     if plot and plot.suffix.lower() not in PLOT_SUFFIXES:
         raise ValueError(f"{plot}: a plot is written as {', '.join(PLOT_SUFFIXES)}")
-    for path in filter(None, (output, plot)):
+    _check_folders(output, plot)
+
+
+def check_answer_path(output: Path | None) -> None:
+    if output and output.suffix.lower() != ".json":
+        raise ValueError(f"{output}: VROOM's answer is written as .json")
+    _check_folders(output)
+
+
+def _check_folders(*paths: Path | None) -> None:
+    for path in filter(None, paths):
         if not path.parent.is_dir():
             raise ValueError(f"{path}: there is no folder {path.parent}")
 

@@ -43,11 +43,12 @@ def print_schedule(schedule: Schedule) -> None:
     for order_id in schedule.unserved[:MOST_ROWS]:
         print(f"Unserved: {order_id}. {schedule.reasons.get(order_id, '')}".rstrip())
     visits = [visit for route in schedule.routes for visit in route.visits if visit.order_id]
+    cost = "" if schedule.cost is None else f"cost {schedule.cost:,.2f}, "
     refused = f", {len(schedule.refused)} rows refused" if schedule.refused else ""
     print(
         f"\n{schedule.name}: {len(visits)} orders served ({sum(v.late for v in visits)} late), "
         f"{len(schedule.unserved)} unserved{refused}.\n"
-        f"Distance {_distance(schedule, schedule.distance)}, "
+        f"Distance {_distance(schedule, schedule.distance)}, {cost}"
         f"most overtime {_span(schedule, schedule.max_overtime)}, "
         f"planned in {schedule.seconds:.2f} s."
     )

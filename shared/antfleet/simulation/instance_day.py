@@ -6,6 +6,7 @@ from math import ceil, inf
 import numpy as np
 
 from antfleet.formats.instances.instance import Instance
+from antfleet.formats.instances.rules import InstanceRules
 from antfleet.formats.instances.text import InstanceError
 from antfleet.model.local_time import DAY_SECONDS, format_local_time
 from antfleet.model.times import duration, timestamp
@@ -23,6 +24,11 @@ LONGEST_DAY_SECONDS = 80_000
 
 def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float = 0.5) -> Day:
     """Orders that arrive after the cut-off count as yesterday's, and are known from the start."""
+    if instance.rules != InstanceRules():
+        raise InstanceError(
+            f"{instance.name} has pairs, several depots, costs or limits on vehicles, "
+            "which a replay does not support; use solve"
+        )
     if instance.points is None or instance.distances is not None:
         raise InstanceError(
             f"{instance.name} has a distance matrix, and a replay needs coordinates; use solve"

@@ -1,8 +1,8 @@
-"""Road distances and times from the table service of an OSRM server."""
+"""Road distances and times from an OSRM server, and the lines of its routes."""
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import chain, islice
@@ -13,6 +13,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from antfleet.travel.geometry import Pair
 from antfleet.travel.road_cache import KnownRoads, RoadCache
 from antfleet.travel.roads import RoadTable
 
@@ -64,6 +65,23 @@ class Osrm:
             self._fill(known, deadline)
         self._cache.keep(known)
         return _as_road_table(known, np.array([known.rows[place] for place in places]))
+
+    def line(self, lat_lon: Sequence[Pair]) -> list[Pair] | None:
+        """Returns the road through these places as lat and lon, or None if OSRM gives none."""
+        line: list[Pair] = []
+        try:
+            for first in range(0, len(lat_lon) - 1, _LONGEST_SIDE - 1):
+                part = lat_lon[first : first + _LONGEST_SIDE]
+                response = self._client.get(
+                    f"route/v1/driving/{';'.join(f'{lon:.6f},{lat:.6f}' for lat, lon in part)}"
+                    "?overview=full&geometries=geojson&continue_straight=false&generate_hints=false"
+                )
+                route = orjson.loads(response.raise_for_status().content)["routes"][0]
+                line += [(lat, lon) for lon, lat in route["geometry"]["coordinates"]]
+        except (httpx.HTTPError, LookupError, TypeError, ValueError) as error:
+            log.warning("OSRM gave no usable route: %s", type(error).__name__)
+            return None
+        return line
 
     def _fill(self, known: KnownRoads, deadline: float) -> None:
         fetch = partial(self._fetch, [f"{lon:.6f},{lat:.6f}" for lat, lon in known.rows])

@@ -94,5 +94,10 @@ class TravelTimes:
         meters, seconds = measure(ends, 0, 1)
         return float(meters), float(seconds)
 
+    def table(self, places: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Meters and seconds from each of these places to each."""
+        rows = np.array(places)
+        return measure(self._roads or self._estimates, rows[:, None], rows)
+
     def space(self, places: Sequence[int]) -> Coordinates | Matrix:
         return (self._roads or self._estimates).subset(places)

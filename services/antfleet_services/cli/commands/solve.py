@@ -15,12 +15,14 @@ from antfleet.formats.instances.instance import read_instance
 from antfleet.formats.orders.types import ReadOptions
 from antfleet.formats.output.exports import write_plan
 from antfleet.formats.output.schedule import solved_schedule
+from antfleet.formats.vroom.answer import answer
 from antfleet.model.times import seconds_of
 from antfleet.planning.dispatch.budget import search_settings
 from antfleet.simulation.filed_day import filed_day, plan_ahead
 from antfleet.travel.osrm import Osrm
 from antfleet_services.cli import options, outputs, progress
 from antfleet_services.cli.order_files import read_order_file, with_read_options
+from antfleet_services.cli.vroom_file import solve_vroom, vroom_text
 
 Result = TypeVar("Result")
 
@@ -28,7 +30,7 @@ Result = TypeVar("Result")
 @with_read_options
 def solve(
     file: Annotated[
-        Path, typer.Argument(help="A VRPLIB, Solomon or Kilby instance, or a file of orders.")
+        Path, typer.Argument(help="A benchmark instance, a file of orders, or VROOM's JSON.")
     ],
     read_options: ReadOptions,
     time: options.Time = None,
@@ -45,9 +47,12 @@ def solve(
     output: options.Output = None,
     plot: options.Plot = None,
     as_json: options.AsJson = False,
+    fixed_cost: options.FixedCost = None,
 ) -> None:
     """Plan a day with everything known at the start. The default budget is one second."""
-    outputs.check_outputs(output, plot, of_instance=fleet_file is None)
+    vroom = None if fleet_file else vroom_text(file)
+    if not vroom:
+        outputs.check_outputs(output, plot, of_instance=fleet_file is None)
     fleet = read_fleet(fleet_file) if fleet_file else None
     search = options.search_from(
         time,
@@ -59,18 +64,26 @@ def solve(
         default_seconds=1.0,
     )
     settings = search_settings(search, seconds_of(search.time))
-    if fleet:
+    if fleet or vroom:
         options.refuse_flags(
-            "a file of orders",
+            "VROOM's JSON" if vroom else "a file of orders",
             vehicles=vehicles,
             horizon=horizon,
             max_overtime=max_overtime,
             round=rounding,
+            fixed_cost=fixed_cost,
         )
+    roads = Osrm(osrm, options.OSRM_DEADLINE_SECONDS) if osrm and (fleet or vroom) else None
+    if vroom:
+        options.refuse_flags("VROOM's JSON", plot=plot)
+        outputs.check_answer_path(output)
+        progress.load_search(settings.preset)
+        solve_vroom(vroom, lambda given: answer(given, settings, roads), output, as_json=as_json)
+        return
+    if fleet:
         fleet.search.CopyFrom(search)
         orders = read_order_file(file, fleet, read_options)
         day = filed_day(fleet, orders)
-        roads = Osrm(osrm, options.OSRM_DEADLINE_SECONDS) if osrm else None
         progress.load_search(settings.preset)
         plan, schedule = _with_progress(lambda: plan_ahead(day, roads), settings.budget)
         schedule = replace(schedule, name=file.stem, refused=orders.refused)
@@ -83,6 +96,7 @@ def solve(
             horizon=horizon,
             max_overtime=max_overtime or 0.0,
             rounding=rounding or "none",
+            fixed_cost=fixed_cost,
         )
         if plot and instance.points is None:
             raise ValueError(f"{file} has no coordinates to plot")

@@ -65,7 +65,7 @@ class Tokens:
         """
 
         async def authorize(request: Request) -> Grant:
-            grant = self._identify(request, access)
+            grant = self.identify(request, access)
             if access not in grant.access:
                 raise ApiError(403, "forbidden", f"this token may not {access}")
             fleet_id = request.path_params.get("fleet_id")
@@ -75,7 +75,12 @@ class Tokens:
 
         return authorize
 
-    def _identify(self, request: Request, access: Access) -> Grant:
+    @property
+    def are_required(self) -> bool:
+        return bool(self._grants)
+
+    def identify(self, request: Request, access: Access) -> Grant:
+        """Returns what the request's token allows. Raises ApiError if it has none that is known."""
         if not self._grants:
             # Loopback keeps out the network, but not a web page open on the same machine.
             if access == "write" and request.headers.get("sec-fetch-site") == "cross-site":
@@ -106,18 +111,21 @@ def _parse_entry(entry: str) -> tuple[str, Grant]:
 
 
 def _presented_secret(request: Request) -> str:
-    """Returns the bearer token, or else `?token=`, or else the password of HTTP Basic."""
+    """Returns the bearer token, or else `?token=`, or else the password of HTTP Basic.
+
+    VROOM's clients send `?api_key=`, or the secret alone as the header.
+    """
     scheme, _, credentials = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         return credentials.strip()
-    if token := request.query_params.get("token"):
+    if token := request.query_params.get("token") or request.query_params.get("api_key"):
         return token
     if scheme.lower() == "basic":
         try:
             return base64.b64decode(credentials).decode().partition(":")[2]
         except ValueError:
             return ""
-    return ""
+    return "" if credentials else scheme
 
 
 def _digest(secret: str) -> bytes:

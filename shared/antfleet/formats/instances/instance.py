@@ -1,6 +1,6 @@
-"""Benchmark instances: VRPLIB, Solomon and Kilby files."""
+"""Benchmark instances: VRPLIB, Solomon and Kilby files, and those of pickup and delivery."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from antfleet.colony import Coordinates, Matrix, Order, Problem, Vehicle
 from antfleet.colony.problem import Rounding
+from antfleet.formats.instances.rules import InstanceRules, read_rules
 from antfleet.formats.instances.text import InstanceError, parse_instance
 
 Floats = NDArray[np.float64]
@@ -17,7 +18,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Instance:
-    """A benchmark instance. Row 0 of each array is the depot, and travel time equals distance."""
+    """A benchmark instance. Each array begins with the depots, and travel time equals distance."""
 
     name: str
     points: Floats | None
@@ -33,14 +34,19 @@ class Instance:
     horizon: float
     max_overtime: float = 0.0
     rounding: Rounding = "none"
+    rules: InstanceRules = field(default_factory=InstanceRules)
 
     @property
     def order_count(self) -> int:
-        return len(self.delivery) - 1
+        return len(self.delivery) - self.rules.depot_count
 
     @property
     def is_dynamic(self) -> bool:
         return bool(self.arrival.any())
+
+    @property
+    def has_unlike_vehicles(self) -> bool:
+        return len(set(self.capacities)) > 1 or self.rules.has_unlike_vehicles
 
     def adjusted(
         self,
@@ -50,9 +56,11 @@ class Instance:
         max_overtime: float = 0.0,
         rounding: Rounding = "none",
         service: bool = True,
+        fixed_cost: float | None = None,
     ) -> "Instance":
         """Returns a copy with these values in place of the file's. A `horizon` allows reloads."""
-        if vehicles and len(set(self.capacities)) > 1 and vehicles > len(self.capacities):
+        rules = self.rules if fixed_cost is None else replace(self.rules, fixed_costs=[fixed_cost])
+        if vehicles and self.has_unlike_vehicles and vehicles > len(self.capacities):
             raise InstanceError(f"{self.name} has only {len(self.capacities)} unlike vehicles")
         return replace(
             self,
@@ -62,14 +70,16 @@ class Instance:
             max_overtime=max_overtime,
             rounding=rounding,
             service=self.service * service,
+            rules=rules,
         )
 
     def space(self) -> Coordinates | Matrix:
-        """Returns the places in the search's sequence, which has the depot last."""
+        """Returns the places in the search's sequence, which has the depots last."""
+        shift = -self.rules.depot_count
         if self.distances is None:
             assert self.points is not None
-            return Coordinates(np.roll(self.points, -1, axis=0), rounding=self.rounding)
-        distances = np.roll(self.distances, -1, axis=(0, 1))
+            return Coordinates(np.roll(self.points, shift, axis=0), rounding=self.rounding)
+        distances = np.roll(self.distances, shift, axis=(0, 1))
         if self.rounding == "nearest":
             distances = np.floor(distances + 0.5)
         elif self.rounding == "dimacs":
@@ -77,7 +87,7 @@ class Instance:
         return Matrix(distances, distances)
 
     def problem(self) -> Problem:
-        """Returns the problem with everything known at the start. Customer 1 is order 0."""
+        """Returns the problem with everything known at the start. The first customer is order 0."""
         start = float(self.windows[0, 0])
         columns = (self.delivery, self.pickup, self.service, self.windows, self.release)
         orders = [
@@ -89,18 +99,22 @@ class Instance:
                 release if release > start else -inf,
             )
             for delivery, pickup, service, (opens, closes), release in zip(
-                *(column[1:].tolist() for column in columns), strict=True
+                *(column[self.rules.depot_count :].tolist() for column in columns), strict=True
             )
         ]
         vehicles = [
             Vehicle(capacity, start, self.horizon, self.max_overtime, self.max_trips)
             for capacity in self.capacities
         ]
-        return Problem(self.space(), orders, vehicles)
+        return Problem(
+            self.space(),
+            self.rules.on_orders(orders),
+            self.rules.on_vehicles(vehicles, len(orders)),
+        )
 
 
 def read_instance(path: Path) -> Instance:
-    """Reads a file of any of the three formats. Raises InstanceError, naming file and cause."""
+    """Reads a file of any of the formats. Raises InstanceError, naming file and cause."""
     try:
         return _from_fields(parse_instance(path.read_bytes()), path.stem)
     except InstanceError as error:
@@ -115,8 +129,6 @@ def _from_fields(fields: dict[str, Any], name: str) -> Instance:
     def column(key: str, default: Any, *shape: int) -> Floats:
         return _column(key, fields.get(key, default), size, *shape)
 
-    if np.ravel(fields.get("depot", [0])).tolist() != [0]:
-        raise InstanceError("there must be one depot, and it must be the first node")
     explicit = fields.get("edge_weight_type", "EUC_2D") == "EXPLICIT"
     if not explicit and fields.get("edge_weight_type", "EUC_2D") not in ("EUC_2D", "EXACT_2D"):
         raise InstanceError(f"EDGE_WEIGHT_TYPE {fields['edge_weight_type']} is not supported")
@@ -134,6 +146,10 @@ def _from_fields(fields: dict[str, Any], name: str) -> Instance:
     horizon = float(fields.get("distance", windows[0, 1]))
     reloads = "vehicles_reload_depot" in fields
     most_reloads = fields.get("vehicles_max_reloads") if reloads else 0
+    capacities = _capacities(fields, delivery, is_timed=horizon < inf or "time_window" in fields)
+    rules = read_rules(fields, size, len(capacities))
+    if (windows[: rules.depot_count] != windows[0]).any():
+        raise InstanceError("the depots must all have the same time window")
     return Instance(
         name=name,
         points=column("node_coord", 0, 2) if "node_coord" in fields else None,
@@ -144,9 +160,10 @@ def _from_fields(fields: dict[str, Any], name: str) -> Instance:
         windows=windows,
         release=column("release_time", 0),
         arrival=column("arrival", 0),
-        capacities=_capacities(fields, delivery, is_timed=horizon < inf or "time_window" in fields),
+        capacities=capacities,
         max_trips=None if most_reloads is None else 1 + int(np.min(most_reloads)),
         horizon=horizon,
+        rules=rules,
     )
 
 

@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 from vrplib.parse import parse_solomon, parse_vrplib
 
+from antfleet.formats.instances.pairs import parse_pairs
+
 _UNDERSTOOD = {
     *("name", "comment", "type", "dimension", "vehicles", "capacity", "distance", "depot"),
     *("edge_weight_type", "edge_weight_format", "edge_weight", "node_coord_type", "node_coord"),
     *("demand", "backhaul", "service_time", "time_window", "release_time"),
     *("vehicles_reload_depot", "vehicles_max_reloads", "display_data_type", "display_data"),
+    *("vehicles_depot", "vehicles_max_duration", "vehicles_allowed_clients"),
+    *("vehicles_fixed_cost", "vehicles_unit_distance_cost"),
 }
 
 
@@ -29,13 +33,17 @@ def parse_instance(content: bytes) -> dict[str, Any]:
     try:
         if text.startswith("VRPTEST"):
             return _parse_kilby(text)
+        if pairs := parse_pairs(text):
+            return pairs
         if "CUST NO." in text:
             return dict(parse_solomon(text, compute_edge_weights=False))
         fields = dict(parse_vrplib(text, compute_edge_weights=False))
     except InstanceError:
         raise
     except (ValueError, RuntimeError, IndexError, TypeError) as error:
-        raise InstanceError(f"this is not a valid VRPLIB, Solomon or Kilby file: {error}") from None
+        raise InstanceError(
+            f"this is not a valid VRPLIB, Solomon or Kilby file, nor one of pairs: {error}"
+        ) from None
     if unknown := sorted(fields.keys() - _UNDERSTOOD):
         raise InstanceError(f"{', '.join(unknown).upper()} is not supported")
     return fields

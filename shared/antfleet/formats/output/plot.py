@@ -25,7 +25,8 @@ def draw(schedule: Schedule, path: Path) -> None:
         colour = colormaps["tab10"]((0, 1, 2, 4, 5, 6, 8, 9)[row % 8])  # red is for overtime
         _draw_route(ground, schedule, route, colour)
         _draw_hours(timeline, row, route, colour)
-    ground.plot(*schedule.depot, "ks", markersize=9)
+    for depot in {route.depot or schedule.depot for route in schedule.routes} or [schedule.depot]:
+        ground.plot(*depot, "ks", markersize=9)
     ground.set_aspect(1 / cos(radians(schedule.depot[1])) if schedule.is_geographic else 1)
     ground.set_title("Routes (dashed to and from the depot)")
     _label_timeline(timeline, schedule)
@@ -48,7 +49,8 @@ def _draw_route(axes: Axes, schedule: Schedule, route: Route, colour: ColorType)
             trip.append(visit.point)
         if trip and (not visit.order_id or visit is route.visits[-1]):
             axes.plot(*zip(*trip, strict=True), "o-", color=colour, markersize=3, linewidth=1.2)
-            ends = zip(trip[0], schedule.depot, trip[-1], strict=True)
+            last = [] if visit.order_id else [trip[-1]]
+            ends = zip(trip[0], route.depot or schedule.depot, *last, strict=True)
             axes.plot(*ends, "--", color=colour, linewidth=0.6, alpha=0.6)
             trip = []
 

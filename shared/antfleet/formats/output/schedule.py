@@ -33,6 +33,7 @@ class Route(NamedTuple):
     vehicle_id: str
     visits: Sequence[Visit]
     shift_end: float
+    depot: Point | None = None  # where it is not the schedule's
 
     @property
     def overtime(self) -> float:
@@ -52,6 +53,8 @@ class Schedule:
     is_geographic: bool = False
     reasons: Mapping[str, str] = field(default_factory=dict)
     refused: Sequence[str] = ()  # a sentence for each row of the file that gave no order
+    cost: float | None = None  # where it is not the distance
+    has_unlike_vehicles: bool = False
 
     @property
     def distance(self) -> float:
@@ -64,6 +67,7 @@ class Schedule:
     def to_json(self) -> dict[str, Any]:
         return {
             "distance": self.distance,
+            **({} if self.cost is None else {"cost": self.cost}),
             "max_overtime": self.max_overtime,
             "unserved": list(self.unserved),
             **({"refused": list(self.refused)} if self.refused else {}),
@@ -87,38 +91,43 @@ class Schedule:
 
     def to_sol(self) -> str:
         """Returns the routes in VRPLIB's solution format, in which 0 is a reload."""
-        lines = [
-            f"Route #{number}: " + " ".join(visit.order_id or "0" for visit in route.visits[:-1])
+        stops = {
+            int(route.vehicle_id) if self.has_unlike_vehicles else number: " ".join(
+                visit.order_id or "0" for visit in route.visits
+            ).removesuffix(" 0")
             for number, route in enumerate(self.routes, 1)
-        ]
-        return "\n".join([*lines, f"Cost {round(self.distance, 2):.12g}", ""])
+        }
+        # Among unlike vehicles a route's number says whose it is, so the unused ones are listed.
+        numbers = range(1, max(stops, default=0) + 1)
+        lines = [f"Route #{number}: {stops.get(number, '')}".rstrip() for number in numbers]
+        cost = self.distance if self.cost is None else self.cost
+        return "\n".join([*lines, f"Cost {round(cost, 2):.12g}", ""])
 
 
 def solved_schedule(instance: Instance, solution: Solution) -> Schedule:
-    points = [(0.0, 0.0)] * (instance.order_count + 1)
+    rules, first = instance.rules, instance.rules.depot_count
+    points = [(0.0, 0.0)] * (instance.order_count + first)
     if instance.points is not None:
         points = [(x, y) for x, y in instance.points.tolist()]
-    routes = [
-        Route(
-            str(number),
-            [
-                Visit(
-                    None if to == DEPOT else str(to + 1),
-                    leave,
-                    arrive,
-                    finish,
-                    length,
-                    points[to + 1],
-                )
-                for to, leave, arrive, finish, length in legs
-            ],
-            instance.horizon,
-        )
-        for number, legs in enumerate(solution.legs, 1)
-        if legs
-    ]
-    unserved = [str(order + 1) for order in solution.unserved]
-    return Schedule(instance.name, points[0], routes, unserved, solution.seconds)
+    routes = []
+    for index, legs in enumerate(solution.legs):
+        depot = points[rules.depots[index] if rules.depots else 0]
+        visits = [
+            Visit(None, *leg[1:], depot)
+            if leg.to == DEPOT
+            else Visit(str(leg.to + first), *leg[1:], points[leg.to + first])
+            for leg in legs
+        ]
+        routes += [Route(str(index + 1), visits, instance.horizon, depot)] if legs else []
+    return Schedule(
+        name=instance.name,
+        depot=points[0],
+        routes=routes,
+        unserved=[str(order + first) for order in solution.unserved],
+        seconds=solution.seconds,
+        cost=solution.cost if rules.fixed_costs or rules.distance_costs else None,
+        has_unlike_vehicles=instance.has_unlike_vehicles,
+    )
 
 
 def route_of(

@@ -1,0 +1,1 @@
+"""A server that answers as vroom-express does. It needs no Kafka or Redis."""

@@ -1,0 +1,1 @@
+"""VROOM's JSON: its problems are read, solved by the colony, and answered in its form."""
