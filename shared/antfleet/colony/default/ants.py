@@ -112,7 +112,7 @@ def _rebuild_around(
         crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
         is_stale = crosses and cross_trips(problem, routes, ant, cut, other_cut)
         if (
-            _has_choice_of_vehicles(problem, ant)
+            _has_trip_to_refit(problem, routes, ant)
             and not is_stale
             and uniform(ant.random) < REFIT_SHARE
         ):
@@ -136,8 +136,10 @@ def _is_worth_splitting(problem: PackedProblem, routes: Routes, order: int) -> b
 
 
 @inlined
-def _has_choice_of_vehicles(problem: PackedProblem, ant: Ant) -> bool:
-    return bool(len(problem.rules.kinds) > 1 and ant.state[0].cut_trips)
+def _has_trip_to_refit(problem: PackedProblem, routes: Routes, ant: Ant) -> bool:
+    """Removing the other ends of pairs can have emptied and closed the trip since it was cut."""
+    has_choice = len(problem.rules.kinds) > 1 and ant.state[0].cut_trips
+    return bool(has_choice and routes.trips[ant.cut_trips[0]].size)
 
 
 @inlined
