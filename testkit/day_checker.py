@@ -36,3 +36,25 @@ def check_day(
     assert np.allclose(
         [total, latest - instance.horizon], [schedule.distance, schedule.max_overtime], atol=0.01
     )
+
+
+def check_courier_day(instance: Instance, schedule: Schedule) -> None:
+    """Does the same for open routes of pairs, with hard time windows and nothing known ahead."""
+    served, total, interval = [], 0.0, instance.horizon / instance.protocol[0]
+    for route in schedule.routes:
+        here, free, visited = 0, 0.0, []
+        for visit in route.visits:
+            to = int(visit.order_id or 0)
+            known = ceil(instance.arrival[to] * instance.protocol[0] - 1e-9) * interval
+            assert visit.leave >= max(free, known) - 1e-3, f"{to} is left for too early"
+            length = float(np.linalg.norm(instance.points[here] - instance.points[to]))
+            start = max(visit.leave + length, instance.windows[to, 0])
+            assert start <= instance.windows[to, 1] + 1e-3, f"{to} is late"
+            assert instance.rules.origins[to] in (0, *visited), f"{to} was never collected"
+            here, free, total = to, start + instance.service[to], total + length
+            visited.append(to)
+        served += visited
+    left_out = [int(node) for node in schedule.unserved]
+    left_out += [instance.rules.origins[node] for node in left_out]
+    assert sorted([*served, *left_out]) == list(range(1, instance.order_count + 1))
+    assert np.isclose(total, schedule.distance, atol=0.01)

@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks.days.bench import Bench
 from benchmarks.days.city import city, jilin, pickups
 from benchmarks.days.comparisons import fresh, methods
+from benchmarks.days.couriers import couriers
 from benchmarks.days.groceries import groceries, hindsight, retention
 from benchmarks.days.tables import paper, table_five, table_three
 
@@ -27,6 +28,7 @@ def main() -> None:
             groceries,
             hindsight,
             retention,
+            couriers,
         )
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -15,6 +15,15 @@ from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
 
 PLACE = {"lat": 52.0, "lon": 5.0}
+DAY_SHIFT = {"start": "08:00", "end": "16:00"}
+
+
+def one_vehicle(**terms):
+    return {"vehicles": [{"id": "a"} | terms]}
+
+
+def rest(start, end):
+    return {"start": start, "end": end, "duration": {"seconds": 1800}}
 
 
 @pytest.mark.parametrize(
@@ -33,6 +42,15 @@ PLACE = {"lat": 52.0, "lon": 5.0}
         ({"pickup": {"kg": nan}}, "pickup.kg"),
         ({"pickup": {str(n): 1 for n in range(limits.MAX_DIMENSIONS + 1)}}, "pickup"),
         ({"service": {"seconds": -1}}, "service"),
+        ({"origin": {"service": {"seconds": 5}}}, "origin.location"),
+        ({"origin": {"location": PLACE}, "depot_id": "north"}, "depot_id"),
+        (
+            {
+                "origin": {"location": PLACE, "time_windows": [{"start": {"seconds": 9}}]},
+                "time_windows": [{"end": {"seconds": 8}}],
+            },
+            "origin.time_windows",
+        ),
         ({"priority": 101}, "priority"),
         ({"skills": ["lift", " "]}, "skills[1]"),
         ({"ready": {"seconds": 10**15}}, "ready"),
@@ -56,6 +74,26 @@ def test_an_order_that_breaks_a_rule_is_refused_by_field(change, field):
         ({"interval": {}}, "interval"),
         ({"cutoff": "noon"}, "cutoff"),
         ({"cutoff": "12:00:00." + "0" * 1000}, "cutoff"),
+        ({"depots": [{"id": "n", "location": PLACE}] * 2}, "depots[1].id"),
+        ({"depots": [{"id": "n", "location": {"x": 0, "y": 0}}]}, "depots[0].location"),
+        (one_vehicle(depot_id="north"), "vehicles[0].depot_id"),
+        (one_vehicle(end=PLACE, returns=False), "vehicles[0].end"),
+        (one_vehicle(costs={"per_hour": -1}), "vehicles[0].costs.per_hour"),
+        (one_vehicle(speed_factor=0), "vehicles[0].speed_factor"),
+        (one_vehicle(shift=DAY_SHIFT, breaks=[rest("17:00", "18:00")]), "vehicles[0].breaks[0]"),
+        (one_vehicle(shift=DAY_SHIFT, breaks=[rest("06:00", "07:00")]), "vehicles[0].breaks[0]"),
+        (
+            one_vehicle(breaks=[rest("12:00", "13:00"), rest("12:10", "12:20")]),
+            "vehicles[0].breaks[1]",
+        ),
+        (
+            one_vehicle(max_stops=3) | {"search": {"preset": "PRESET_PAPER"}},
+            "vehicles[0].max_stops",
+        ),
+        (
+            {"depot": None, "vehicles": [{"id": "a", "start": PLACE}, {"id": "b"}]},
+            "vehicles[1].start",
+        ),
         ({"speed_kmh": 0}, "speed_kmh"),
         ({"search": {"time": {"seconds": 1}, "iterations": 5}}, "search.iterations"),
         ({"vehicles": [{"id": "a"}, {"id": "a"}]}, "vehicles[1].id"),

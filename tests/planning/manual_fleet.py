@@ -41,6 +41,11 @@ def window(start, end, day=0):
     return [{"start": at(start, day), "end": at(end, day)}]
 
 
+def name_of(stop):
+    """The order's id, with a + before it at its origin; or else "depot" or "break"."""
+    return "+" * (stop["kind"] == "origin") + stop.get("order_id", stop["kind"])
+
+
 class ManualFleet:
     def __init__(self, *vehicles, roads=None, **settings):
         self.state, self.roads, self.outcome = FleetState(), roads, None
@@ -113,7 +118,7 @@ class ManualFleet:
         return self.assignment(vehicle)["stops"]
 
     def route(self, vehicle="V1"):
-        return [stop.get("order_id", "depot") for stop in self.stops(vehicle)]
+        return [name_of(stop) for stop in self.stops(vehicle)]
 
     def status(self, order):
         answer = order_status(self.state, order)

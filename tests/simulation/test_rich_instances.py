@@ -6,6 +6,9 @@ from antfleet.colony import Budget, Settings, solve
 from antfleet.formats.instances.instance import read_instance
 from antfleet.formats.instances.text import InstanceError
 from antfleet.formats.output.schedule import solved_schedule
+from antfleet.simulation.instance_day import instance_day
+from antfleet.simulation.replay import InProcess, live_through
+from testkit.day_checker import check_courier_day
 
 # Goods go from 2, which is 10 out, back to 1, which is 5 out.
 NODES = "0 0 0 0 0 99 0 0 0\n1 3 4 -5 0 99 1 2 0\n2 6 8 5 0 99 1 0 1\n"
@@ -70,6 +73,16 @@ def solved(tmp_path):
 )
 def test_each_format_is_solved_under_its_own_rules(solved, text, sol):
     assert solved(text).to_sol().endswith(sol)
+
+
+def test_a_courier_day_is_replayed_with_a_plan_every_quarter_of_an_hour(tmp_path):
+    (path := tmp_path / "day").write_text(COURIERS)
+    day = instance_day(instance := read_instance(path))
+    schedule = live_through(day, InProcess()).schedule(day)
+    check_courier_day(instance, schedule)
+    first, second = schedule.to_json()["vehicles"][0]["legs"]
+    assert (first["to"], first["kind"], second["to"], schedule.distance) == ("1", "origin", "2", 10)
+    assert first["leave"] >= 15
 
 
 def test_a_limit_on_duration_holds(solved):

@@ -26,11 +26,10 @@ def print_schedule(schedule: Schedule) -> None:
     for heading in ("Trips", "Orders", "Distance", "Leaves", "Home", "Overtime"):
         table.add_column(heading, justify="right")
     for route in schedule.routes[:MOST_ROWS]:
-        orders = sum(1 for visit in route.visits if visit.order_id)
         table.add_row(
             Text(route.vehicle_id),
-            str(len(route.visits) - orders),
-            str(orders),
+            str(route.trips),
+            str(sum(visit.is_order for visit in route.visits)),
             _distance(schedule, sum(visit.distance for visit in route.visits)),
             _time(schedule, route.visits[0].leave),
             _time(schedule, route.visits[-1].finish),
@@ -42,7 +41,7 @@ def print_schedule(schedule: Schedule) -> None:
         print(f"and {len(schedule.routes) - MOST_ROWS} more vehicles")
     for order_id in schedule.unserved[:MOST_ROWS]:
         print(f"Unserved: {order_id}. {schedule.reasons.get(order_id, '')}".rstrip())
-    visits = [visit for route in schedule.routes for visit in route.visits if visit.order_id]
+    visits = [visit for route in schedule.routes for visit in route.visits if visit.is_order]
     cost = "" if schedule.cost is None else f"cost {schedule.cost:,.2f}, "
     refused = f", {len(schedule.refused)} rows refused" if schedule.refused else ""
     print(

@@ -9,7 +9,13 @@ from aiokafka import AIOKafkaConsumer
 from antfleet.formats.json.codec import to_json
 from antfleet.model.text import printable
 from antfleet.v1.event_pb2 import Rejection
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
+from antfleet.v1.plan_pb2 import (
+    STATUS_DISPATCHED,
+    STOP_KIND_BREAK,
+    STOP_KIND_ORIGIN,
+    Assignment,
+    Stop,
+)
 from antfleet_services.cli.terminal import say
 from antfleet_services.local.errors import LocalError
 from antfleet_services.runtime.kafka import records, topics
@@ -54,7 +60,7 @@ def as_sentence(message: Assignment | Rejection) -> str:
 
 def _assignment(assignment: Assignment) -> str:
     stops = [
-        (stop.order_id or "depot") + ("*" if stop.status == STATUS_DISPATCHED else "")
+        _name_of(stop) + ("*" if stop.status == STATUS_DISPATCHED else "")
         for stop in assignment.stops
     ]
     if len(stops) > _STOPS_SHOWN:
@@ -64,6 +70,12 @@ def _assignment(assignment: Assignment) -> str:
         f"v{assignment.version}  {assignment.distance_meters / 1000:.1f} km  "
         f"{' > '.join(stops) or 'no stops'}"
     )
+
+
+def _name_of(stop: Stop) -> str:
+    if stop.kind == STOP_KIND_ORIGIN:
+        return f"collect {stop.order_id}"
+    return stop.order_id or ("break" if stop.kind == STOP_KIND_BREAK else "depot")
 
 
 def _rejection(rejection: Rejection) -> str:

@@ -8,7 +8,9 @@ from google.protobuf.message import Message
 
 from antfleet.formats.json.codec import from_json
 from antfleet.model import validation
+from antfleet.model.fleet_settings import is_geographic
 from antfleet.model.limits import MAX_BATCH_ITEMS, MAX_FLEETS
+from antfleet.model.rule_validation import check_vehicle_in_fleet
 from antfleet.model.validation import InvalidError
 from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import (
@@ -47,7 +49,9 @@ class EventKind:
                     raise InvalidError("fleet_id", f'must be left out, or be "{fleet.id}"')
                 # An order is the same order whichever way it came.
                 message.ClearField("fleet_id")
-            validation.check_location_kind(message.location, fleet.depot)
+            validation.check_places(message, fleet)
+        elif isinstance(message, Vehicle):
+            check_vehicle_in_fleet(message, fleet)
         elif isinstance(message, Tick) and fleet.clock != CLOCK_MANUAL:
             raise InvalidError("", 'ticks are for a fleet whose clock is "manual"')
         event = Event()
@@ -76,7 +80,7 @@ def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:
     if fleet.ByteSize() > MAX_BATCH_BYTES:
         raise InvalidError("vehicles", f"take more than {MAX_BATCH_BYTES:,} bytes as protobuf")
     if earlier := fleets.get(fleet_id):
-        if fleet.depot.HasField("lat") != earlier.depot.HasField("lat"):
+        if is_geographic(fleet) != is_geographic(earlier):
             raise InvalidError("depot", "cannot change between lat and lon, and x and y")
     elif len(fleets) >= MAX_FLEETS:
         raise InvalidError("id", f"there are {MAX_FLEETS:,} fleets, which is the limit")

@@ -96,8 +96,9 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
 
         def admit(item: object) -> Event:
             vehicle = admission.VEHICLE.read(item)
+            event = admission.VEHICLE.event(vehicle, fleet)
             known.check_and_put(vehicle)
-            return admission.VEHICLE.event(vehicle, fleet)
+            return event
 
         async with handler.body(request) as body:
             return await handler.accept(fleet_id, handler.items(body), admit)

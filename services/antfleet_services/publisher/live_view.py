@@ -1,10 +1,10 @@
 """A stored plan as the live page wants it: the whole day, with times as Unix seconds."""
 
-from antfleet.model import fleet_settings
+from antfleet.model import fleet_settings, sites
 from antfleet.model.times import seconds_of
 from antfleet.travel.geometry import point_of
-from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, VEHICLE_STATUS_AVAILABLE, VehicleStatus
-from antfleet.v1.plan_pb2 import STATUS_FAILED, Assignment, Reason, Status, Stop
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, VEHICLE_STATUS_AVAILABLE, Fleet, VehicleStatus
+from antfleet.v1.plan_pb2 import STATUS_FAILED, Assignment, Reason, Status, Stop, StopKind
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState, VehicleState
 
@@ -26,8 +26,9 @@ def view_of(record: PlanRecord, now: float) -> View:
         "manual_clock": fleet.clock == CLOCK_MANUAL,
         "timezone": fleet_settings.time_zone(fleet).key,
         "geographic": fleet_settings.is_geographic(fleet),
-        "depot": point_of(fleet.depot),
-        "vehicles": [_vehicle(vehicles[each.vehicle_id], each) for each in plan.assignments],
+        "centre": point_of(sites.centre_of(fleet)),
+        "depots": [point_of(depot) for depot in sites.depots_of(fleet).values()],
+        "vehicles": [_vehicle(fleet, vehicles[each.vehicle_id], each) for each in plan.assignments],
         "failed": _failed_orders(record.state),
         "unassigned": [
             {
@@ -59,7 +60,7 @@ def _failed_orders(state: FleetState) -> list[View]:
     ]
 
 
-def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
+def _vehicle(fleet: Fleet, vehicle: VehicleState, assignment: Assignment) -> View:
     status = vehicle.terms.status or VEHICLE_STATUS_AVAILABLE
     stops = [*vehicle.driven, *assignment.stops]
     shift_end = seconds_of(vehicle.shift_end)
@@ -67,6 +68,7 @@ def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
         "id": vehicle.id,
         "status": _word(VehicleStatus.Name(status), "VEHICLE_STATUS_"),
         "silent": assignment.silent,
+        "start": point_of(sites.start_of(fleet, vehicle.terms)),
         "fix": point_of(vehicle.position.location) if vehicle.HasField("position") else None,
         "shift": (seconds_of(vehicle.shift_start), shift_end),
         # The assignment's own figure is of open stops, so it is gone once the vehicle is home.
@@ -77,6 +79,7 @@ def _vehicle(vehicle: VehicleState, assignment: Assignment) -> View:
 
 def _stop(stop: Stop) -> View:
     return {
+        "kind": _word(StopKind.Name(stop.kind), "STOP_KIND_"),
         "order_id": stop.order_id or None,
         "at": point_of(stop.location),
         "leave": round(seconds_of(stop.leave)),

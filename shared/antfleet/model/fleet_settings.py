@@ -5,6 +5,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from antfleet.model.local_time import DAY_SECONDS
+from antfleet.model.sites import centre_of
 from antfleet.model.times import seconds_of
 from antfleet.v1.fleet_pb2 import Fleet
 
@@ -48,7 +49,7 @@ def time_zone(fleet: Fleet) -> ZoneInfo:
 
 
 def is_geographic(fleet: Fleet) -> bool:
-    return fleet.depot.HasField("lat")
+    return centre_of(fleet).HasField("lat")
 
 
 def meters_per_second(fleet: Fleet) -> float:

@@ -18,6 +18,20 @@ def parse_local_time(text: str) -> float:
     raise ValueError(f"{text!r} is not a time of day")
 
 
+def shift_hours(start: str, end: str) -> tuple[float, float]:
+    """Returns seconds after the midnight before its start. Empty times make it the whole day."""
+    starts, ends = parse_local_time(start or "00:00"), parse_local_time(end or "24:00")
+    return starts, ends if ends > starts else ends + DAY_SECONDS
+
+
+def break_hours(start: str, end: str, shift_start: float) -> tuple[float, float]:
+    """Returns when a break may begin, as the first such span that is not over before the shift."""
+    opens, closes = parse_local_time(start), parse_local_time(end)
+    closes += DAY_SECONDS * (closes < opens)
+    later = DAY_SECONDS * (closes < shift_start)
+    return opens + later, closes + later
+
+
 def format_local_time(seconds: float) -> str:
     return (datetime.min + timedelta(seconds=seconds)).time().isoformat()
 

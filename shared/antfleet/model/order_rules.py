@@ -3,13 +3,13 @@
 from math import inf
 
 from antfleet.model.times import seconds_of
-from antfleet.v1.order_pb2 import Order
+from antfleet.v1.order_pb2 import Order, Origin
 
 # Stored times are rounded, which must not make a punctual stop late.
 _GRACE_SECONDS = 0.001
 
 
-def time_windows(order: Order) -> list[tuple[float, float]]:
+def time_windows(order: Order | Origin) -> list[tuple[float, float]]:
     """Returns each time window's start and end in Unix seconds. An open side is infinite."""
     return [
         (
@@ -20,11 +20,11 @@ def time_windows(order: Order) -> list[tuple[float, float]]:
     ]
 
 
-def deadline(order: Order) -> float:
+def deadline(order: Order | Origin) -> float:
     return max((end for _, end in time_windows(order)), default=inf)
 
 
-def service_start(order: Order, arrival: float) -> float:
+def service_start(order: Order | Origin, arrival: float) -> float:
     """Returns when service starts: on arrival, or when the next time window opens.
 
     A vehicle that arrives after the last time window starts at once.
@@ -33,7 +33,7 @@ def service_start(order: Order, arrival: float) -> float:
     return max(arrival, min(open_windows, default=arrival))
 
 
-def is_late(order: Order, start: float) -> bool:
+def is_late(order: Order | Origin, start: float) -> bool:
     return bool(order.time_windows) and start > deadline(order) + _GRACE_SECONDS
 
 
@@ -49,5 +49,5 @@ def opening_time(order: Order) -> float:
 
 
 def is_delivery(order: Order) -> bool:
-    """Tells whether the order needs goods from the depot, as one with no amounts at all does."""
-    return bool(order.delivery) or not order.pickup
+    """Tells whether the order needs goods brought to it, as one with no amounts at all does."""
+    return bool(order.delivery) or not order.pickup or order.HasField("origin")

@@ -5,20 +5,26 @@ from collections.abc import Sequence
 from functools import cache
 from zoneinfo import available_timezones
 
-from antfleet.model import limits
-from antfleet.model.local_time import DAY_SECONDS, parse_local_time
+from antfleet.model import limits, order_rules
+from antfleet.model.local_time import DAY_SECONDS
+from antfleet.model.rule_validation import check_depots, check_vehicle_in_fleet, check_vehicle_rules
+from antfleet.model.sites import centre_of
+from antfleet.model.times import seconds_of
 from antfleet.model.values import InvalidError as InvalidError
 from antfleet.model.values import (
     check_amounts,
     check_between,
     check_count,
     check_duration,
+    check_local_time,
     check_location,
+    check_location_kind,
     check_name,
     check_skills,
     check_time,
 )
 from antfleet.v1.event_pb2 import (
+    REPORT_KIND_COLLECTED,
     REPORT_KIND_FAILED,
     Cancellation,
     Position,
@@ -28,7 +34,6 @@ from antfleet.v1.event_pb2 import (
     Transfer,
 )
 from antfleet.v1.fleet_pb2 import Fleet, Search, Vehicle
-from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order, TimeWindow
 
 # Fleet ids become parts of Kafka and Redis keys, so they hold no separator or wildcard.
@@ -66,7 +71,7 @@ def _check_any_order(order: Order) -> None:
         match field := descriptor.name:
             case "delivery" | "pickup":
                 check_amounts(field, value)
-            case "service":
+            case "service" | "setup" | "max_lateness":
                 check_duration(field, value, DAY_SECONDS)
             case "time_windows":
                 _check_time_windows(value)
@@ -76,8 +81,32 @@ def _check_any_order(order: Order) -> None:
                 check_skills(value)
             case "ready":
                 check_time(field, value)
-            case "vehicle_id":
+            case "vehicle_id" | "depot_id":
                 check_name(field, value)
+            case "origin":
+                _check_origin(order)
+
+
+def _check_origin(order: Order) -> None:
+    origin = order.origin
+    try:
+        check_location("location", origin.location)
+        check_duration("service", origin.service, DAY_SECONDS)
+        _check_time_windows(origin.time_windows)
+    except InvalidError as error:
+        raise error.within("origin") from None
+    if order.depot_id:
+        raise InvalidError("depot_id", "cannot be given for an order that has an origin")
+    opens = min((start for start, _ in order_rules.time_windows(origin)), default=0.0)
+    if opens > order_rules.deadline(order) + seconds_of(order.max_lateness):
+        raise InvalidError("origin.time_windows", "open after the order's own have closed")
+
+
+def check_places(message: Order | Position, fleet: Fleet) -> None:
+    """Requires the fleet's kind of place."""
+    check_location_kind(message.location, centre := centre_of(fleet))
+    if isinstance(message, Order) and message.HasField("origin"):
+        check_location_kind(message.origin.location, centre, "origin.location")
 
 
 def _check_time_windows(windows: Sequence[TimeWindow]) -> None:
@@ -103,8 +132,8 @@ def check_position(position: Position) -> None:
 def check_report(report: Report) -> None:
     check_name("vehicle_id", report.vehicle_id)
     if not report.kind:
-        raise InvalidError("kind", "is required: departed, done or failed")
-    if report.order_id or report.kind == REPORT_KIND_FAILED:
+        raise InvalidError("kind", "is required: departed, collected, done or failed")
+    if report.order_id or report.kind in (REPORT_KIND_FAILED, REPORT_KIND_COLLECTED):
         check_name("order_id", report.order_id)
     check_time("time", report.time)
 
@@ -142,21 +171,22 @@ def check_vehicle(vehicle: Vehicle) -> None:
     check_duration("max_overtime", vehicle.max_overtime, DAY_SECONDS)
     check_skills(vehicle.skills)
     if vehicle.HasField("shift"):
-        _check_local_time("shift.start", vehicle.shift.start)
-        _check_local_time("shift.end", vehicle.shift.end)
+        check_local_time("shift.start", vehicle.shift.start)
+        check_local_time("shift.end", vehicle.shift.end)
     if vehicle.HasField("max_trips"):
         check_between("max_trips", vehicle.max_trips, 1, limits.MAX_OPEN_ORDERS)
     if vehicle.tracker_id:
         check_name("tracker_id", vehicle.tracker_id)
+    check_vehicle_rules(vehicle)
 
 
 def check_fleet(fleet: Fleet) -> None:
     check_fleet_id(fleet.id, "id")
-    check_location("depot", fleet.depot)
+    check_depots(fleet)
     if fleet.timezone and fleet.timezone not in _timezones():
         raise InvalidError("timezone", 'must be an IANA time zone, such as "Europe/Amsterdam"')
     if fleet.cutoff:
-        _check_local_time("cutoff", fleet.cutoff)
+        check_local_time("cutoff", fleet.cutoff)
     if fleet.HasField("interval"):
         check_duration("interval", fleet.interval, DAY_SECONDS, limits.MIN_INTERVAL_SECONDS)
     check_duration("reload", fleet.reload, DAY_SECONDS)
@@ -194,22 +224,9 @@ def _check_vehicles(fleet: Fleet) -> None:
     for index, vehicle in enumerate(fleet.vehicles):
         try:
             check_vehicle(vehicle)
+            check_vehicle_in_fleet(vehicle, fleet)
             for field, name in (("id", vehicle.id), ("tracker_id", vehicle.tracker_id)):
                 if name and owners.setdefault(name, index) != index:
                     raise InvalidError(field, f"is already used by vehicles[{owners[name]}]")
         except InvalidError as error:
             raise error.within(f"vehicles[{index}]") from None
-
-
-def _check_local_time(field: str, text: str) -> None:
-    try:
-        parse_local_time(text)
-    except ValueError:
-        raise InvalidError(field, 'must be a local time, such as "08:00"') from None
-
-
-def check_location_kind(location: Location, depot: Location) -> None:
-    """Requires the depot's kind of place: a fleet's are all on the globe or all on a plane."""
-    if location.HasField("lat") != depot.HasField("lat"):
-        kind = "lat and lon" if depot.HasField("lat") else "x and y"
-        raise InvalidError("location", f"must have {kind}, as the fleet's depot has")

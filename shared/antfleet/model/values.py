@@ -8,6 +8,7 @@ from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from antfleet.model import limits
+from antfleet.model.local_time import parse_local_time
 from antfleet.model.times import seconds_of
 from antfleet.v1.location_pb2 import Location
 
@@ -100,3 +101,17 @@ def check_location(field: str, location: Location) -> None:
             raise InvalidError(f"{field}.{axis}", "is required")
         if not -bound <= value <= bound:
             check_between(f"{field}.{axis}", value, -bound, bound)
+
+
+def check_location_kind(location: Location, centre: Location, field: str = "location") -> None:
+    """Requires the kind of the centre: a fleet's places are all on the globe or all on a plane."""
+    if location.HasField("lat") != centre.HasField("lat"):
+        kind = "lat and lon" if centre.HasField("lat") else "x and y"
+        raise InvalidError(field, f"must have {kind}, as the fleet's depot has")
+
+
+def check_local_time(field: str, text: str) -> None:
+    try:
+        parse_local_time(text)
+    except ValueError:
+        raise InvalidError(field, 'must be a local time, such as "08:00"') from None

@@ -1,12 +1,12 @@
 """The planner: a fleet's state and a window in, the next state and its plan out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from time import perf_counter
 
 from antfleet.colony import Trails
-from antfleet.model import fleet_settings
+from antfleet.model import sites
 from antfleet.model.times import seconds_of
 from antfleet.planning.dispatch.decision import Dispatch, expect
 from antfleet.planning.events.progress import advance
@@ -19,15 +19,20 @@ from antfleet.planning.problem.reasons import (
     NO_ROOM,
     Explanation,
     out_of_area,
+    places_to_visit,
     why_impossible,
     why_not_today,
 )
+from antfleet.planning.problem.rule_reasons import why_unserved
+from antfleet.planning.problem.rules import needs_rules, with_rules
 from antfleet.planning.state.calendar import WorkingDay, working_day
+from antfleet.planning.state.commitment import is_being_collected, withdraw
 from antfleet.planning.state.history import merge_recent
 from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.planning.state.rollover import forget_the_past, roll_vehicle
+from antfleet.planning.stops import StopMaker
 from antfleet.planning.writing import PlanWriter
-from antfleet.travel.geometry import farther_than
+from antfleet.travel.area import lie_outside
 from antfleet.travel.roads import Roads
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1.event_pb2 import Rejection, Window
@@ -67,28 +72,30 @@ def replan(
     day = working_day(ledger.fleet, on_duty, ledger.now)
     expectation = expect(ledger, day, policy)
 
-    travel_started = perf_counter()
-    explanations = _out_of_area(ledger)
-    travel = TravelTimes(
-        ledger.fleet, _locations(ledger, explanations), roads, expectation.locations
-    )
-    travel_seconds = perf_counter() - travel_started
+    travel_seconds = 0.0
+    while True:
+        travel_started = perf_counter()
+        far = _out_of_area(ledger)
+        travel = TravelTimes(ledger.fleet, _locations(ledger, far), roads, expectation.locations)
+        travel_seconds += perf_counter() - travel_started
 
-    for vehicle in ledger.vehicles.values():
-        advance(ledger, vehicle, travel)
-    fleet_problem, explanations = _remaining_problem(ledger, day, travel, explanations)
-    seconds_spent = perf_counter() - started - travel_seconds
-    dispatch = Dispatch(ledger, fleet_problem, trails, policy, seconds_spent)
-    decision = dispatch.decide(day, travel, expectation)
-    impossible = why_impossible(ledger, fleet_problem, decision.unserved)
-    explanations |= {fleet_problem.names[i]: impossible.get(i, NO_ROOM) for i in decision.unserved}
+        for vehicle in ledger.vehicles.values():
+            advance(ledger, vehicle, travel)
+        fleet_problem, explanations = _remaining_problem(ledger, day, travel, far)
+        seconds_spent = perf_counter() - started - travel_seconds
+        dispatch = Dispatch(ledger, fleet_problem, trails, policy, seconds_spent)
+        decision = dispatch.decide(day, travel, expectation)
+        explanations |= _why_unserved(ledger, fleet_problem, decision.unserved)
+        if not _call_off_collections(ledger, explanations):
+            break
     for order_id, promise in broken_promises(ledger, fleet_problem, explanations).items():
         ledger.orders[order_id].broken_promise.CopyFrom(promise)
 
     writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=travel.degraded)
     legs = {v.id: legs for v, legs in zip(fleet_problem.vehicles, decision.legs, strict=True)}
+    maker = StopMaker(ledger, fleet_problem, travel)
     for vehicle in ledger.vehicles.values():
-        writer.assign(vehicle, legs.get(vehicle.id, []), fleet_problem.entries)
+        writer.assign(vehicle, maker.stops(vehicle, legs.get(vehicle.id, [])))
     writer.leave_unassigned(explanations)
     ledger.state.plan.CopyFrom(writer.plan)
     for rejection in ledger.rejections:
@@ -123,7 +130,11 @@ def _remaining_problem(
             explanations[entry.order.id] = explanation
         else:
             entries.append(entry)
-    fleet_problem = excuse_lateness(ledger, build_problem(ledger, day, travel, entries, working))
+    fleet_problem = build_problem(ledger, day, travel, entries, working)
+    if needs_rules(ledger, entries):
+        fleet_problem = with_rules(ledger, travel, fleet_problem, [shift for _, shift in working])
+        return excuse_lateness(ledger, fleet_problem), explanations
+    fleet_problem = excuse_lateness(ledger, fleet_problem)
 
     # What cannot be served would only distract the ants. What was planned before most likely can.
     doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]
@@ -134,17 +145,38 @@ def _remaining_problem(
     return fleet_problem.without(set(impossible)) if impossible else fleet_problem, explanations
 
 
+def _call_off_collections(ledger: Ledger, unserved: Iterable[str]) -> bool:
+    """No vehicle drives on to goods that it could not deliver. Tells whether any was going to."""
+    entries = [ledger.orders[order_id] for order_id in unserved]
+    futile = [entry for entry in entries if is_being_collected(ledger, entry)]
+    for entry in futile:
+        withdraw(ledger, entry)
+    return bool(futile)
+
+
+def _why_unserved(
+    ledger: Ledger, fleet_problem: FleetProblem, unserved: Sequence[int]
+) -> dict[str, Explanation]:
+    if fleet_problem.is_under_rules:
+        found = why_unserved(fleet_problem, unserved)
+    else:
+        found = dict.fromkeys(unserved, NO_ROOM) | why_impossible(ledger, fleet_problem, unserved)
+    return {fleet_problem.names[index]: explanation for index, explanation in found.items()}
+
+
 def _out_of_area(ledger: Ledger) -> dict[str, Explanation]:
-    orders = [entry.order for entry in ledger.open_orders()]
-    radius = fleet_settings.service_radius_meters(ledger.fleet)
-    far = farther_than(radius, ledger.fleet.depot, [order.location for order in orders])
-    return {order.id: out_of_area(ledger, order.location) for order in compress(orders, far)}
+    visits = [(entry, place) for entry in ledger.open_orders() for place in places_to_visit(entry)]
+    far = compress(visits, lie_outside(ledger.fleet, [place for _, place in visits]))
+    return {entry.order.id: out_of_area(ledger, entry, place) for entry, place in far}
 
 
 def _locations(ledger: Ledger, far: dict[str, Explanation]) -> Iterator[Location]:
-    yield from (entry.order.location for entry in ledger.open_orders() if entry.order.id not in far)
+    for entry in ledger.open_orders():
+        yield from () if entry.order.id in far else places_to_visit(entry)
     for vehicle in ledger.vehicles.values():
-        yield ledger.origin(vehicle)
+        yield from (ledger.origin(vehicle), ledger.depot(vehicle))
+        yield sites.start_of(ledger.fleet, vehicle.terms)
+        yield from [vehicle.terms.end] if vehicle.terms.HasField("end") else ()
         yield from (stop.location for stop in vehicle.committed)
         if ledger.assumes_progress:
             yield from (stop.location for stop in ledger.announced.get(vehicle.id, []))

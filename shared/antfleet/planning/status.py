@@ -1,7 +1,7 @@
 """Where one order stands."""
 
 from antfleet.model.dimensions import limited_dimensions, unlimited_dimensions
-from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED, OrderStatus
+from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED, STOP_KIND_ORDER, OrderStatus, Stop
 from antfleet.v1.state_pb2 import FleetState
 
 
@@ -25,7 +25,11 @@ def order_status(state: FleetState, order_id: str) -> OrderStatus | None:
         *(s for v in state.vehicles if v.id == entry.vehicle_id for s in v.driven),
         *(s for a in state.plan.assignments if a.vehicle_id == entry.vehicle_id for s in a.stops),
     )
-    if stop := next((stop for stop in reversed(stops) if stop.order_id == order_id), None):
+    if stop := next((stop for stop in reversed(stops) if _serves(stop, order_id)), None):
         answer.arrive.CopyFrom(stop.arrive)
         answer.late = stop.late
     return answer
+
+
+def _serves(stop: Stop, order_id: str) -> bool:
+    return stop.order_id == order_id and stop.kind == STOP_KIND_ORDER

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from antfleet.colony import DEPOT, Leg
-from antfleet.model import fleet_settings, order_rules
+from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.events.positions import is_silent
 from antfleet.planning.problem.reasons import Explanation
@@ -13,7 +12,6 @@ from antfleet.planning.state.ledger import Ledger
 from antfleet.v1.plan_pb2 import (
     STATUS_PLANNED,
     STATUS_UNASSIGNED,
-    STOP_KIND_DEPOT,
     STOP_KIND_ORDER,
     Assignment,
     Plan,
@@ -43,13 +41,11 @@ class PlanWriter:
         )
         self._least_drift = max(_SAME_SECONDS, drift * (1 - _ROUNDING_SHARE))
 
-    def assign(
-        self, vehicle: VehicleState, legs: Sequence[Leg], entries: Sequence[OrderState]
-    ) -> None:
+    def assign(self, vehicle: VehicleState, stops: Sequence[Stop]) -> None:
         """Add the vehicle's assignment, and dispatch the legs that leave before the next plan."""
-        stops = [
-            self._stop(vehicle, leg, None if leg.to == DEPOT else entries[leg.to]) for leg in legs
-        ]
+        for stop in stops:
+            if stop.kind == STOP_KIND_ORDER:
+                self._announce(self.ledger.orders[stop.order_id], vehicle.id)
         dispatched = dispatch_due(self.ledger, vehicle, stops, self.ledger.next_plan_time)
         plan = self.plan
         assignment = plan.assignments.add(
@@ -88,21 +84,6 @@ class PlanWriter:
                     broken_by=entry.broken_promise.by or None,
                 )
 
-    def _stop(self, vehicle: VehicleState, leg: Leg, entry: OrderState | None) -> Stop:
-        now = self.ledger.now
-        if entry is None:
-            stop = Stop(kind=STOP_KIND_DEPOT, location=self.ledger.fleet.depot)
-        else:
-            order = entry.order
-            late = order_rules.is_late(order, now + leg.arrive)
-            stop = Stop(kind=STOP_KIND_ORDER, order_id=order.id, location=order.location, late=late)
-            self._announce(entry, vehicle.id)
-        stop.status, stop.distance_meters = STATUS_PLANNED, leg.distance
-        set_seconds(stop.leave, now + leg.leave)
-        set_seconds(stop.arrive, now + leg.arrive)
-        set_seconds(stop.finish, now + leg.finish)
-        return stop
-
     def _announce(self, entry: OrderState, vehicle_id: str) -> None:
         self.moved_stops += entry.vehicle_id not in ("", vehicle_id)
         entry.status, entry.vehicle_id = STATUS_PLANNED, vehicle_id
@@ -113,7 +94,7 @@ class PlanWriter:
 
 
 def _route(assignment: Assignment) -> list[object]:
-    return [(stop.order_id, stop.status, stop.location) for stop in assignment.stops]
+    return [(stop.kind, stop.order_id, stop.status, stop.location) for stop in assignment.stops]
 
 
 def _flags(assignment: Assignment) -> list[bool]:

@@ -1,7 +1,7 @@
 """A day to live through."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet
@@ -20,6 +20,7 @@ class Day:
     end: float  # nothing is dispatched from here on
     slowness: float = 1.0  # how much longer than planned drivers take, where they report
     seconds_per_unit: float | None = None  # of a benchmark instance, whose distances are meters
+    origin_nodes: Mapping[str, str] = field(default_factory=dict)  # an instance numbers them
 
     def with_history(self, orders: Iterable[Order]) -> "Day":
         """The same day, which begins by sending these past orders."""

@@ -2,15 +2,16 @@
 
 from typing import Protocol
 
-from antfleet.model import fleet_settings, order_rules
+from antfleet.model import fleet_settings, order_rules, sites
 from antfleet.model.times import seconds_of, set_seconds, timestamp
+from antfleet.planning.state.ledger import is_break, is_depot, is_origin
 from antfleet.simulation.journal import dispatched_stops
 from antfleet.travel.geometry import part_way
-from antfleet.v1.event_pb2 import REPORT_KIND_DONE, Event, Position, Report
-from antfleet.v1.fleet_pb2 import Fleet
+from antfleet.v1.event_pb2 import REPORT_KIND_COLLECTED, REPORT_KIND_DONE, Event, Position, Report
+from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.plan_pb2 import STATUS_DONE, STOP_KIND_DEPOT, Assignment, Stop
+from antfleet.v1.plan_pb2 import STATUS_DONE, Assignment, Stop
 
 
 class Driver(Protocol):
@@ -45,17 +46,14 @@ class ReportingDriver:
     """Takes longer on the road than planned, reports each stop, and carries a tracker."""
 
     def __init__(
-        self, fleet: Fleet, vehicle_id: str, slowness: float, orders: dict[str, Order]
+        self, fleet: Fleet, vehicle: Vehicle, slowness: float, orders: dict[str, Order]
     ) -> None:
-        self.fleet, self.vehicle_id, self.slowness, self.orders = (
-            fleet,
-            vehicle_id,
-            slowness,
-            orders,
-        )
+        self.fleet, self.vehicle_id, self.orders = fleet, vehicle.id, orders
+        self._speed = fleet_settings.meters_per_second(fleet) * (vehicle.speed_factor or 1)
+        self._slowness = slowness
         self.driven: list[Stop] = []
         self.ahead: list[Stop] = []
-        self._place: Location = fleet.depot
+        self._place: Location = sites.start_of(fleet, vehicle)
         self._free = 0.0
         self._leg: Stop | None = None  # the one being driven, with its true times
 
@@ -72,12 +70,12 @@ class ReportingDriver:
                 break
             report = Report(
                 vehicle_id=self.vehicle_id,
-                kind=REPORT_KIND_DONE,
+                kind=REPORT_KIND_COLLECTED if is_origin(leg) else REPORT_KIND_DONE,
                 order_id=leg.order_id,
                 time=leg.finish,
             )
-            events.append(Event(report=report))
-            reload = seconds_of(self.fleet.reload) if leg.kind == STOP_KIND_DEPOT else 0.0
+            events += [] if is_break(leg) else [Event(report=report)]
+            reload = seconds_of(self.fleet.reload) if is_depot(leg) else 0.0
             self._place, self._free, self._leg = leg.location, seconds_of(leg.finish) + reload, None
             self.driven.append(leg)
             del self.ahead[0]
@@ -90,15 +88,19 @@ class ReportingDriver:
         leg = Stop()
         leg.CopyFrom(stop)
         order = self.orders.get(stop.order_id, Order())
+        visit = order.origin if is_origin(stop) else order
         leave = max(self._free, seconds_of(stop.leave))
-        arrival = leave + self.slowness * stop.distance_meters / fleet_settings.meters_per_second(
-            self.fleet
-        )
-        start = order_rules.service_start(order, arrival)
+        arrival = leave + self._slowness * stop.distance_meters / self._speed
+        start, stay = order_rules.service_start(visit, arrival), seconds_of(visit.service)
+        if is_break(stop):
+            start = max(arrival, seconds_of(stop.arrive))
+            stay = seconds_of(stop.finish) - seconds_of(stop.arrive)
+        elif stop.distance_meters and not is_origin(stop):
+            stay += seconds_of(order.setup)
         set_seconds(leg.leave, leave)
         set_seconds(leg.arrive, start)
-        set_seconds(leg.finish, start + seconds_of(order.service))
-        leg.status, leg.late = STATUS_DONE, order_rules.is_late(order, start)
+        set_seconds(leg.finish, start + stay)
+        leg.status, leg.late = STATUS_DONE, order_rules.is_late(visit, start)
         return leg
 
     def _position(self, time: float) -> Location:
@@ -110,4 +112,4 @@ class ReportingDriver:
 
 
 def _is_same_stop(one: Stop, other: Stop) -> bool:
-    return (one.order_id, one.location) == (other.order_id, other.location)
+    return (one.kind, one.order_id, one.location) == (other.kind, other.order_id, other.location)

@@ -102,17 +102,21 @@ def _arrival_hour(chance: np.random.Generator) -> float:
 def _order(
     chance: np.random.Generator, order_id: str, neighbourhoods: np.ndarray, pickup_share: float
 ) -> Order:
+    location = random_place(chance, neighbourhoods)
+    order = Order(id=order_id, location=location, service=duration(60 * int(chance.integers(3, 8))))
+    goods = order.pickup if chance.random() < pickup_share else order.delivery
+    goods["kg"] = round(min(60.0, chance.lognormal(2.2, 0.7)), 1)
+    return order
+
+
+def random_place(chance: np.random.Generator, neighbourhoods: np.ndarray) -> Location:
     in_neighbourhood = chance.random() < 0.75
     north, east = (
         chance.normal(chance.choice(neighbourhoods), 0.9)
         if in_neighbourhood
         else chance.normal(0, 4.0, 2)
     )
-    location = Location(
+    return Location(
         lat=round(DEPOT.lat + north / KM_PER_DEGREE, 5),
         lon=round(DEPOT.lon + east / (KM_PER_DEGREE * cos(radians(DEPOT.lat))), 5),
     )
-    order = Order(id=order_id, location=location, service=duration(60 * int(chance.integers(3, 8))))
-    goods = order.pickup if chance.random() < pickup_share else order.delivery
-    goods["kg"] = round(min(60.0, chance.lognormal(2.2, 0.7)), 1)
-    return order

@@ -1,4 +1,4 @@
-"""A benchmark instance as a day of a bulk fleet, under the paper's protocol."""
+"""A benchmark instance as a day of a fleet, under the paper's protocol."""
 
 from datetime import UTC, datetime
 from math import ceil, inf
@@ -10,11 +10,11 @@ from antfleet.formats.instances.rules import InstanceRules
 from antfleet.formats.instances.text import InstanceError
 from antfleet.model.local_time import DAY_SECONDS, format_local_time
 from antfleet.model.times import duration, timestamp
-from antfleet.simulation.day import USUAL_WINDOWS, Day
+from antfleet.simulation.day import Day
 from antfleet.v1 import fleet_pb2
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.location_pb2 import Location
-from antfleet.v1.order_pb2 import Order
+from antfleet.v1.order_pb2 import Order, Origin
 
 MIDNIGHT = datetime(2027, 3, 2, tzinfo=UTC).timestamp()
 
@@ -22,11 +22,16 @@ MIDNIGHT = datetime(2027, 3, 2, tzinfo=UTC).timestamp()
 LONGEST_DAY_SECONDS = 80_000
 
 
-def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float = 0.5) -> Day:
+def instance_day(
+    instance: Instance, windows: int | None = None, cutoff: float | None = None
+) -> Day:
     """Orders that arrive after the cut-off count as yesterday's, and are known from the start."""
-    if instance.rules != InstanceRules():
+    windows = windows or instance.protocol[0]
+    cutoff = instance.protocol[1] if cutoff is None else cutoff
+    origins, is_open = instance.rules.origins, instance.rules.is_open
+    if instance.rules != InstanceRules(origins=origins, is_open=is_open):
         raise InstanceError(
-            f"{instance.name} has pairs, several depots, costs or limits on vehicles, "
+            f"{instance.name} has several depots, costs or limits on vehicles, "
             "which a replay does not support; use solve"
         )
     if instance.points is None or instance.distances is not None:
@@ -44,10 +49,9 @@ def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float
         id="replay",
         depot=_location(instance, 0),
         interval=duration(interval),
-        goods=fleet_pb2.GOODS_BULK,
+        goods=fleet_pb2.GOODS_PARCELS if origins else fleet_pb2.GOODS_BULK,
         progress=fleet_pb2.PROGRESS_ASSUMED,
         clock=fleet_pb2.CLOCK_MANUAL,
-        # Only Kilby's days have orders to come.
         cutoff=format_local_time(cutoff * horizon * unit) if instance.is_dynamic else "",
         speed_kmh=3.6 / unit,
         rounding=fleet_pb2.Rounding.Value(f"ROUNDING_{instance.rounding.upper()}"),
@@ -60,6 +64,7 @@ def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float
                 shift=shift,
                 max_overtime=duration(instance.max_overtime * unit),
                 max_trips=instance.max_trips,
+                returns=False if is_open else None,
             )
             for number, capacity in enumerate(instance.capacities, 1)
         ],
@@ -70,10 +75,11 @@ def instance_day(instance: Instance, windows: int = USUAL_WINDOWS, cutoff: float
             Event(order=_order(instance, row, unit)),
         )
         for row, share in enumerate(instance.arrival.tolist())
-        if row
+        if row and (not origins or origins[row])
     ]
     end = MIDNIGHT + (horizon + instance.max_overtime) * unit - 1e-3
-    return Day(fleet, events, MIDNIGHT, end, seconds_per_unit=unit)
+    nodes = {str(row): str(origin) for row, origin in enumerate(origins) if origin}
+    return Day(fleet, events, MIDNIGHT, end, seconds_per_unit=unit, origin_nodes=nodes)
 
 
 def _ample_horizon(instance: Instance) -> float:
@@ -99,15 +105,21 @@ def _amounts(amounts: tuple[float, ...]) -> dict[str, float]:
 def _order(instance: Instance, row: int, unit: float) -> Order:
     order = Order(
         id=str(row),
-        location=_location(instance, row),
         delivery=_amounts(tuple(instance.delivery[row])),
         pickup=_amounts(tuple(instance.pickup[row])) if instance.pickup[row].any() else {},
-        service=duration(instance.service[row] * unit),
     )
-    opens, closes = instance.windows[row] * unit
-    if opens > 0 or closes < inf:
-        end = timestamp(MIDNIGHT + closes) if closes < inf else None
-        order.time_windows.add(start=timestamp(MIDNIGHT + opens), end=end)
+    _describe_stop(order, instance, row, unit)
+    if instance.rules.origins:
+        _describe_stop(order.origin, instance, instance.rules.origins[row], unit)
     if instance.release[row] > 0:
         order.ready.CopyFrom(timestamp(MIDNIGHT + instance.release[row] * unit))
     return order
+
+
+def _describe_stop(stop: Order | Origin, instance: Instance, row: int, unit: float) -> None:
+    stop.location.CopyFrom(_location(instance, row))
+    stop.service.CopyFrom(duration(instance.service[row] * unit))
+    opens, closes = instance.windows[row] * unit
+    if opens > 0 or closes < inf:
+        end = timestamp(MIDNIGHT + closes) if closes < inf else None
+        stop.time_windows.add(start=timestamp(MIDNIGHT + opens), end=end)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from antfleet.formats.output.schedule import Schedule, route_of
-from antfleet.model import fleet_settings, limits
+from antfleet.model import fleet_settings, limits, sites
 from antfleet.simulation.day import Day
 from antfleet.travel.geometry import point_of
 from antfleet.v1.location_pb2 import Location
@@ -45,14 +45,16 @@ class Journal:
     def schedule(self, day: Day) -> Schedule:
         """In an instance's own units if the day is one."""
         origin, unit = (day.start, day.seconds_per_unit) if day.seconds_per_unit else (0.0, 1.0)
+        routes = []
+        for vehicle in (each for each in day.fleet.vehicles if self.stops[each.id]):
+            stops, shift_end = self.stops[vehicle.id], self.shift_ends[vehicle.id]
+            route = route_of(vehicle.id, stops, shift_end, origin, unit)
+            start = point_of(sites.start_of(day.fleet, vehicle))
+            routes.append(route._replace(depot=start).with_origin_nodes(day.origin_nodes))
         return Schedule(
             name=day.fleet.id,
-            depot=point_of(day.fleet.depot),
-            routes=[
-                route_of(vehicle_id, stops, self.shift_ends[vehicle_id], origin, unit)
-                for vehicle_id, stops in self.stops.items()
-                if stops
-            ],
+            depot=point_of(sites.centre_of(day.fleet)),
+            routes=routes,
             unserved=self.unserved,
             seconds=self.seconds,
             zone=None if day.seconds_per_unit else fleet_settings.time_zone(day.fleet),

@@ -19,7 +19,7 @@ from antfleet.simulation.drivers import Driver, ExactDriver, ReportingDriver
 from antfleet.simulation.journal import Journal
 from antfleet.travel.roads import Roads
 from antfleet.v1.event_pb2 import Event, Window
-from antfleet.v1.fleet_pb2 import PROGRESS_ASSUMED
+from antfleet.v1.fleet_pb2 import PROGRESS_ASSUMED, Vehicle
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import Assignment, Unassigned
 from antfleet.v1.state_pb2 import FleetState, VehicleState
@@ -55,7 +55,7 @@ def live_through(
 ) -> Journal:
     """`on_window` hears what share of the day is done."""
     orders: dict[str, Order] = {}
-    drivers = {vehicle.id: _driver(day, vehicle.id, orders) for vehicle in day.fleet.vehicles}
+    drivers = {vehicle.id: _driver(day, vehicle, orders) for vehicle in day.fleet.vehicles}
     journal = Journal(
         stops={vehicle_id: driver.driven for vehicle_id, driver in drivers.items()},
         shift_ends={
@@ -99,10 +99,10 @@ def live_through(
     return journal
 
 
-def _driver(day: Day, vehicle_id: str, orders: dict[str, Order]) -> Driver:
+def _driver(day: Day, vehicle: Vehicle, orders: dict[str, Order]) -> Driver:
     if day.fleet.progress == PROGRESS_ASSUMED:
         return ExactDriver()
-    return ReportingDriver(day.fleet, vehicle_id, day.slowness, orders)
+    return ReportingDriver(day.fleet, vehicle, day.slowness, orders)
 
 
 def _note_order(orders: dict[str, Order], event: Event) -> None:

@@ -9,6 +9,7 @@ from antfleet.colony import Coordinates, Matrix
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import Rounding
 from antfleet.model import fleet_settings
+from antfleet.model.sites import centre_of
 from antfleet.travel.geometry import on_sphere, pair_of
 from antfleet.travel.roads import Roads
 from antfleet.v1 import fleet_pb2
@@ -39,7 +40,7 @@ class TravelTimes:
         roads: Roads | None = None,
         optional: Iterable[Location] = (),
     ) -> None:
-        pairs = list(dict.fromkeys(map(pair_of, (fleet.depot, *locations))))
+        pairs = list(dict.fromkeys(map(pair_of, (centre_of(fleet), *locations))))
         self._needed = len(pairs)
         pairs = list(dict.fromkeys([*pairs, *map(pair_of, optional)]))
         pairs = pairs[: max(self._needed, MOST_ROAD_PLACES)]

@@ -34,6 +34,8 @@ class _ReportKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportKind
     """Has set off for the stop."""
     REPORT_KIND_DONE: _ReportKind.ValueType  # 2
     REPORT_KIND_FAILED: _ReportKind.ValueType  # 3
+    REPORT_KIND_COLLECTED: _ReportKind.ValueType  # 4
+    """The goods have been taken on at the order's origin."""
 
 class ReportKind(_ReportKind, metaclass=_ReportKindEnumTypeWrapper):
     """What a driver reports."""
@@ -43,6 +45,8 @@ REPORT_KIND_DEPARTED: ReportKind.ValueType  # 1
 """Has set off for the stop."""
 REPORT_KIND_DONE: ReportKind.ValueType  # 2
 REPORT_KIND_FAILED: ReportKind.ValueType  # 3
+REPORT_KIND_COLLECTED: ReportKind.ValueType  # 4
+"""The goods have been taken on at the order's origin."""
 Global___ReportKind: _TypeAlias = ReportKind  # noqa: Y015
 
 @_typing.final

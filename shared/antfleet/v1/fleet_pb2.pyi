@@ -173,6 +173,26 @@ DISPATCH_HOLD: Dispatch.ValueType  # 1
 DISPATCH_IMMEDIATE: Dispatch.ValueType  # 2
 Global___Dispatch: _TypeAlias = Dispatch  # noqa: Y015
 
+class _Objective:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ObjectiveEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Objective.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    OBJECTIVE_UNSPECIFIED: _Objective.ValueType  # 0
+    OBJECTIVE_COST: _Objective.ValueType  # 1
+    OBJECTIVE_FINISH: _Objective.ValueType  # 2
+    """The last vehicle is done as early as can be, and then cost."""
+
+class Objective(_Objective, metaclass=_ObjectiveEnumTypeWrapper):
+    """What a plan minimises once it serves all that it can. Unspecified is cost."""
+
+OBJECTIVE_UNSPECIFIED: Objective.ValueType  # 0
+OBJECTIVE_COST: Objective.ValueType  # 1
+OBJECTIVE_FINISH: Objective.ValueType  # 2
+"""The last vehicle is done as early as can be, and then cost."""
+Global___Objective: _TypeAlias = Objective  # noqa: Y015
+
 class _Preset:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -195,7 +215,7 @@ Global___Preset: _TypeAlias = Preset  # noqa: Y015
 
 @_typing.final
 class Fleet(_message.Message):
-    """One depot and its vehicles: the unit of planning. Only `depot` is required."""
+    """Depots and vehicles that share their orders: the unit of planning."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -223,6 +243,8 @@ class Fleet(_message.Message):
     SEARCH_FIELD_NUMBER: _builtins.int
     MAX_HOLD_FIELD_NUMBER: _builtins.int
     DRIFT_THRESHOLD_FIELD_NUMBER: _builtins.int
+    DEPOTS_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Taken from the route when sent by HTTP."""
     timezone: _builtins.str
@@ -247,8 +269,11 @@ class Fleet(_message.Message):
     """
     geofence_meters: _builtins.float
     """A stay this close to a stop reports it as done. Default 0, which is off."""
+    objective: Global___Objective.ValueType
     @_builtins.property
-    def depot(self) -> _location_pb2.Location: ...
+    def depot(self) -> _location_pb2.Location:
+        """The default depot. It is required, unless there are `depots` or every vehicle has a `start`."""
+
     @_builtins.property
     def vehicles(self) -> _containers.RepeatedCompositeFieldContainer[Global___Vehicle]: ...
     @_builtins.property
@@ -285,6 +310,10 @@ class Fleet(_message.Message):
         Default 60s.
         """
 
+    @_builtins.property
+    def depots(self) -> _containers.RepeatedCompositeFieldContainer[Global___Depot]:
+        """Further depots. With no `depot`, the first is the default one."""
+
     def __init__(
         self,
         *,
@@ -312,10 +341,12 @@ class Fleet(_message.Message):
         search: Global___Search | None = ...,
         max_hold: _duration_pb2.Duration | None = ...,
         drift_threshold: _duration_pb2.Duration | None = ...,
+        depots: _abc.Iterable[Global___Depot] | None = ...,
+        objective: Global___Objective.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "depot", b"depot", "detour_factor", b"detour_factor", "drift_threshold", b"drift_threshold", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "reload", b"reload", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "drift_threshold", b"drift_threshold", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "depots", b"depots", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "drift_threshold", b"drift_threshold", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "objective", b"objective", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__detour_factor: _TypeAlias = _typing.Literal["detour_factor"]  # noqa: Y015
     _WhichOneofArgType__detour_factor: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor"]  # noqa: Y015
@@ -335,6 +366,31 @@ class Fleet(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_kmh) -> _WhichOneofReturnType__speed_kmh | None: ...
 
 Global___Fleet: _TypeAlias = Fleet  # noqa: Y015
+
+@_typing.final
+class Depot(_message.Message):
+    """A place where vehicles load."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    LOCATION_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    @_builtins.property
+    def location(self) -> _location_pb2.Location: ...
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        location: _location_pb2.Location | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["location", b"location"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "location", b"location"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Depot: _TypeAlias = Depot  # noqa: Y015
 
 @_typing.final
 class Vehicle(_message.Message):
@@ -370,12 +426,30 @@ class Vehicle(_message.Message):
     MAX_TRIPS_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     TRACKER_ID_FIELD_NUMBER: _builtins.int
+    DEPOT_ID_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    RETURNS_FIELD_NUMBER: _builtins.int
+    BREAKS_FIELD_NUMBER: _builtins.int
+    COSTS_FIELD_NUMBER: _builtins.int
+    MAX_WORK_FIELD_NUMBER: _builtins.int
+    MAX_STOPS_FIELD_NUMBER: _builtins.int
+    MAX_DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    SPEED_FACTOR_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     max_trips: _builtins.int
     """Trips a day. Default unlimited."""
     status: Global___VehicleStatus.ValueType
     tracker_id: _builtins.str
     """The id its tracker reports under, where that is not `id`."""
+    depot_id: _builtins.str
+    """Where it loads. Default: the default depot."""
+    returns: _builtins.bool
+    """False ends its day at its last stop. Default true."""
+    max_stops: _builtins.int
+    max_distance_km: _builtins.float
+    speed_factor: _builtins.float
+    """Its speed over the fleet's, or the roads'. Default 1."""
     @_builtins.property
     def capacity(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Room by named dimension, such as {"kg": 800}. A dimension not named is unlimited."""
@@ -390,6 +464,22 @@ class Vehicle(_message.Message):
 
     @_builtins.property
     def skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def start(self) -> _location_pb2.Location:
+        """Where its day starts and ends. Default: its depot."""
+
+    @_builtins.property
+    def end(self) -> _location_pb2.Location: ...
+    @_builtins.property
+    def breaks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Break]:
+        """In the sequence in which they are taken."""
+
+    @_builtins.property
+    def costs(self) -> Global___Costs: ...
+    @_builtins.property
+    def max_work(self) -> _duration_pb2.Duration:
+        """Limits on its day. The first runs from its first departure, and origins count as stops."""
+
     def __init__(
         self,
         *,
@@ -401,16 +491,103 @@ class Vehicle(_message.Message):
         max_trips: _builtins.int | None = ...,
         status: Global___VehicleStatus.ValueType = ...,
         tracker_id: _builtins.str = ...,
+        depot_id: _builtins.str = ...,
+        start: _location_pb2.Location | None = ...,
+        end: _location_pb2.Location | None = ...,
+        returns: _builtins.bool | None = ...,
+        breaks: _abc.Iterable[Global___Break] | None = ...,
+        costs: Global___Costs | None = ...,
+        max_work: _duration_pb2.Duration | None = ...,
+        max_stops: _builtins.int | None = ...,
+        max_distance_km: _builtins.float | None = ...,
+        speed_factor: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_trips", b"_max_trips", "max_overtime", b"max_overtime", "max_trips", b"max_trips", "shift", b"shift"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_stops", b"_max_stops", "_max_trips", b"_max_trips", "_returns", b"_returns", "_speed_factor", b"_speed_factor", "costs", b"costs", "end", b"end", "max_distance_km", b"max_distance_km", "max_overtime", b"max_overtime", "max_stops", b"max_stops", "max_trips", b"max_trips", "max_work", b"max_work", "returns", b"returns", "shift", b"shift", "speed_factor", b"speed_factor", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_trips", b"_max_trips", "capacity", b"capacity", "id", b"id", "max_overtime", b"max_overtime", "max_trips", b"max_trips", "shift", b"shift", "skills", b"skills", "status", b"status", "tracker_id", b"tracker_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_stops", b"_max_stops", "_max_trips", b"_max_trips", "_returns", b"_returns", "_speed_factor", b"_speed_factor", "breaks", b"breaks", "capacity", b"capacity", "costs", b"costs", "depot_id", b"depot_id", "end", b"end", "id", b"id", "max_distance_km", b"max_distance_km", "max_overtime", b"max_overtime", "max_stops", b"max_stops", "max_trips", b"max_trips", "max_work", b"max_work", "returns", b"returns", "shift", b"shift", "skills", b"skills", "speed_factor", b"speed_factor", "start", b"start", "status", b"status", "tracker_id", b"tracker_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_distance_km: _TypeAlias = _typing.Literal["max_distance_km"]  # noqa: Y015
+    _WhichOneofArgType__max_distance_km: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km"]  # noqa: Y015
+    _WhichOneofReturnType__max_stops: _TypeAlias = _typing.Literal["max_stops"]  # noqa: Y015
+    _WhichOneofArgType__max_stops: _TypeAlias = _typing.Literal["_max_stops", b"_max_stops"]  # noqa: Y015
     _WhichOneofReturnType__max_trips: _TypeAlias = _typing.Literal["max_trips"]  # noqa: Y015
     _WhichOneofArgType__max_trips: _TypeAlias = _typing.Literal["_max_trips", b"_max_trips"]  # noqa: Y015
+    _WhichOneofReturnType__returns: _TypeAlias = _typing.Literal["returns"]  # noqa: Y015
+    _WhichOneofArgType__returns: _TypeAlias = _typing.Literal["_returns", b"_returns"]  # noqa: Y015
+    _WhichOneofReturnType__speed_factor: _TypeAlias = _typing.Literal["speed_factor"]  # noqa: Y015
+    _WhichOneofArgType__speed_factor: _TypeAlias = _typing.Literal["_speed_factor", b"_speed_factor"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_distance_km) -> _WhichOneofReturnType__max_distance_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_stops) -> _WhichOneofReturnType__max_stops | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trips) -> _WhichOneofReturnType__max_trips | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__returns) -> _WhichOneofReturnType__returns | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_factor) -> _WhichOneofReturnType__speed_factor | None: ...
 
 Global___Vehicle: _TypeAlias = Vehicle  # noqa: Y015
+
+@_typing.final
+class Break(_message.Message):
+    """A daily rest that begins between two local times."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    DURATION_FIELD_NUMBER: _builtins.int
+    start: _builtins.str
+    end: _builtins.str
+    @_builtins.property
+    def duration(self) -> _duration_pb2.Duration: ...
+    def __init__(
+        self,
+        *,
+        start: _builtins.str = ...,
+        end: _builtins.str = ...,
+        duration: _duration_pb2.Duration | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["duration", b"duration"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration", b"duration", "end", b"end", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Break: _TypeAlias = Break  # noqa: Y015
+
+@_typing.final
+class Costs(_message.Message):
+    """What a vehicle costs, in any one currency."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIXED_FIELD_NUMBER: _builtins.int
+    PER_KM_FIELD_NUMBER: _builtins.int
+    PER_HOUR_FIELD_NUMBER: _builtins.int
+    fixed: _builtins.float
+    """For a day on which it is used."""
+    per_km: _builtins.float
+    """Default 1."""
+    per_hour: _builtins.float
+    """From leaving to finishing."""
+    def __init__(
+        self,
+        *,
+        fixed: _builtins.float = ...,
+        per_km: _builtins.float | None = ...,
+        per_hour: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_per_km", b"_per_km", "per_km", b"per_km"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_per_km", b"_per_km", "fixed", b"fixed", "per_hour", b"per_hour", "per_km", b"per_km"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__per_km: _TypeAlias = _typing.Literal["per_km"]  # noqa: Y015
+    _WhichOneofArgType__per_km: _TypeAlias = _typing.Literal["_per_km", b"_per_km"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__per_km) -> _WhichOneofReturnType__per_km | None: ...
+
+Global___Costs: _TypeAlias = Costs  # noqa: Y015
 
 @_typing.final
 class Shift(_message.Message):

@@ -79,6 +79,10 @@ class Order(_message.Message):
     VEHICLE_ID_FIELD_NUMBER: _builtins.int
     FLEET_ID_FIELD_NUMBER: _builtins.int
     CREATED_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DEPOT_ID_FIELD_NUMBER: _builtins.int
+    SETUP_FIELD_NUMBER: _builtins.int
+    MAX_LATENESS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     priority: _builtins.int
     """From 0 to 100. One order outranks any number of orders of lower priority."""
@@ -86,6 +90,8 @@ class Order(_message.Message):
     """The only vehicle that may serve it."""
     fleet_id: _builtins.str
     """On the inbound topic, in place of the record's key."""
+    depot_id: _builtins.str
+    """The depot that holds it, or takes its pickup. Default: any."""
     @_builtins.property
     def location(self) -> _location_pb2.Location: ...
     @_builtins.property
@@ -116,6 +122,18 @@ class Order(_message.Message):
     def created(self) -> _timestamp_pb2.Timestamp:
         """When it came in. Only a past order, sent as history, has this."""
 
+    @_builtins.property
+    def origin(self) -> Global___Origin:
+        """Where `delivery` is collected, in place of a depot."""
+
+    @_builtins.property
+    def setup(self) -> _duration_pb2.Duration:
+        """Time that is spent once for neighbouring stops at one place, such as parking."""
+
+    @_builtins.property
+    def max_lateness(self) -> _duration_pb2.Duration:
+        """How late it may be served, where it cannot be on time. Default 0s."""
+
     def __init__(
         self,
         *,
@@ -131,14 +149,48 @@ class Order(_message.Message):
         vehicle_id: _builtins.str = ...,
         fleet_id: _builtins.str = ...,
         created: _timestamp_pb2.Timestamp | None = ...,
+        origin: Global___Origin | None = ...,
+        depot_id: _builtins.str = ...,
+        setup: _duration_pb2.Duration | None = ...,
+        max_lateness: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "location", b"location", "ready", b"ready", "service", b"service"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "ready", b"ready", "service", b"service", "setup", b"setup"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "depot_id", b"depot_id", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "setup", b"setup", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
+
+@_typing.final
+class Origin(_message.Message):
+    """The first of an order's two stops. Only `location` is required."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOCATION_FIELD_NUMBER: _builtins.int
+    SERVICE_FIELD_NUMBER: _builtins.int
+    TIME_WINDOWS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def location(self) -> _location_pb2.Location: ...
+    @_builtins.property
+    def service(self) -> _duration_pb2.Duration: ...
+    @_builtins.property
+    def time_windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimeWindow]: ...
+    def __init__(
+        self,
+        *,
+        location: _location_pb2.Location | None = ...,
+        service: _duration_pb2.Duration | None = ...,
+        time_windows: _abc.Iterable[Global___TimeWindow] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["location", b"location", "service", b"service"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["location", b"location", "service", b"service", "time_windows", b"time_windows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Origin: _TypeAlias = Origin  # noqa: Y015
 
 @_typing.final
 class TimeWindow(_message.Message):

@@ -31,6 +31,10 @@ class _StopKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopKind.Val
     STOP_KIND_UNSPECIFIED: _StopKind.ValueType  # 0
     STOP_KIND_ORDER: _StopKind.ValueType  # 1
     STOP_KIND_DEPOT: _StopKind.ValueType  # 2
+    """The vehicle's depot or, as its last stop, its own `end`."""
+    STOP_KIND_ORIGIN: _StopKind.ValueType  # 3
+    """Where the order's goods are collected."""
+    STOP_KIND_BREAK: _StopKind.ValueType  # 4
 
 class StopKind(_StopKind, metaclass=_StopKindEnumTypeWrapper):
     """What a stop is for."""
@@ -38,6 +42,10 @@ class StopKind(_StopKind, metaclass=_StopKindEnumTypeWrapper):
 STOP_KIND_UNSPECIFIED: StopKind.ValueType  # 0
 STOP_KIND_ORDER: StopKind.ValueType  # 1
 STOP_KIND_DEPOT: StopKind.ValueType  # 2
+"""The vehicle's depot or, as its last stop, its own `end`."""
+STOP_KIND_ORIGIN: StopKind.ValueType  # 3
+"""Where the order's goods are collected."""
+STOP_KIND_BREAK: StopKind.ValueType  # 4
 Global___StopKind: _TypeAlias = StopKind  # noqa: Y015
 
 class _Status:
@@ -96,6 +104,8 @@ class _ReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Reason.ValueTy
     """It came after the cut-off."""
     REASON_LATER_DAY: _Reason.ValueType  # 11
     """Its time windows or its ready time lie on a later day."""
+    REASON_UNKNOWN_DEPOT: _Reason.ValueType  # 12
+    """It needs a depot that the fleet does not have."""
 
 class Reason(_Reason, metaclass=_ReasonEnumTypeWrapper):
     """Why an order is unassigned."""
@@ -122,6 +132,8 @@ REASON_AFTER_CUTOFF: Reason.ValueType  # 10
 """It came after the cut-off."""
 REASON_LATER_DAY: Reason.ValueType  # 11
 """Its time windows or its ready time lie on a later day."""
+REASON_UNKNOWN_DEPOT: Reason.ValueType  # 12
+"""It needs a depot that the fleet does not have."""
 Global___Reason: _TypeAlias = Reason  # noqa: Y015
 
 class _BrokenBy:

@@ -165,6 +165,8 @@ class OrderState(_message.Message):
     RECEIVED_SECONDS_FIELD_NUMBER: _builtins.int
     FINISHED_SECONDS_FIELD_NUMBER: _builtins.int
     BROKEN_PROMISE_FIELD_NUMBER: _builtins.int
+    COLLECTED_FIELD_NUMBER: _builtins.int
+    LEFT_AT_DEPOT_ID_FIELD_NUMBER: _builtins.int
     status: _plan_pb2.Status.ValueType
     vehicle_id: _builtins.str
     """The vehicle that it is announced for, aboard, or was served by."""
@@ -173,6 +175,10 @@ class OrderState(_message.Message):
     received_seconds: _builtins.float
     """When ingest accepted it, on the real clock. Cleared once it has had a vehicle."""
     finished_seconds: _builtins.float
+    collected: _builtins.bool
+    """Its goods have left their origin."""
+    left_at_depot_id: _builtins.str
+    """The depot where its goods are, once a vehicle has brought them there. Empty is the default one."""
     @_builtins.property
     def order(self) -> _order_pb2.Order: ...
     @_builtins.property
@@ -189,12 +195,16 @@ class OrderState(_message.Message):
         received_seconds: _builtins.float = ...,
         finished_seconds: _builtins.float = ...,
         broken_promise: Global___BrokenPromise | None = ...,
+        collected: _builtins.bool = ...,
+        left_at_depot_id: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["broken_promise", b"broken_promise", "order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "left_at_depot_id", b"left_at_depot_id", "order", b"order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["broken_promise", b"broken_promise", "finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "collected", b"collected", "finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "left_at_depot_id", b"left_at_depot_id", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__left_at_depot_id: _TypeAlias = _typing.Literal["left_at_depot_id"]  # noqa: Y015
+    _WhichOneofArgType__left_at_depot_id: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__left_at_depot_id) -> _WhichOneofReturnType__left_at_depot_id | None: ...
 
 Global___OrderState: _TypeAlias = OrderState  # noqa: Y015
 
@@ -245,6 +255,7 @@ class VehicleState(_message.Message):
     SHIFT_START_FIELD_NUMBER: _builtins.int
     SHIFT_END_FIELD_NUMBER: _builtins.int
     STAY_FIELD_NUMBER: _builtins.int
+    HAS_REACHED_DEPOT_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     removed: _builtins.bool
     """No longer in the fleet. It is forgotten once it is home and its day is over."""
@@ -254,6 +265,8 @@ class VehicleState(_message.Message):
     worked_date: _builtins.int
     """The local date of the shift that it last made a trip in, as days since 0000-12-31."""
     trips_that_day: _builtins.int
+    has_reached_depot: _builtins.bool
+    """It has been to its depot in this shift, so with no `origin` it is there and not at its start."""
     @_builtins.property
     def terms(self) -> _fleet_pb2.Vehicle: ...
     @_builtins.property
@@ -274,7 +287,7 @@ class VehicleState(_message.Message):
 
     @_builtins.property
     def origin(self) -> _location_pb2.Location:
-        """Where and when it was free before the first of those. No place means the depot."""
+        """Where and when it was free before the first of those. No place means its start or depot."""
 
     @_builtins.property
     def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trip]:
@@ -309,10 +322,11 @@ class VehicleState(_message.Message):
         shift_start: _timestamp_pb2.Timestamp | None = ...,
         shift_end: _timestamp_pb2.Timestamp | None = ...,
         stay: Global___Stay | None = ...,
+        has_reached_depot: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "doubted_position", b"doubted_position", "origin", b"origin", "position", b"position", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "has_reached_depot", b"has_reached_depot", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__arrived_seconds: _TypeAlias = _typing.Literal["arrived_seconds"]  # noqa: Y015
     _WhichOneofArgType__arrived_seconds: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds"]  # noqa: Y015

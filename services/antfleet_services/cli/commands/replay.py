@@ -12,7 +12,7 @@ from antfleet.formats.instances.instance import read_instance
 from antfleet.formats.orders.types import ReadOptions
 from antfleet.formats.output.exports import write_plan
 from antfleet.planning.dispatch.budget import search_settings
-from antfleet.simulation.day import USUAL_WINDOWS
+from antfleet.simulation.couriers import generate_courier_day
 from antfleet.simulation.filed_day import filed_day
 from antfleet.simulation.generate import generate_day
 from antfleet.simulation.instance_day import instance_day
@@ -32,7 +32,7 @@ from antfleet_services.cli.order_files import (
 def replay(
     read_options: ReadOptions,
     file: Annotated[
-        Path | None, typer.Argument(help="A Kilby or VRPLIB instance, or a file of orders.")
+        Path | None, typer.Argument(help="A benchmark instance, or a file of orders.")
     ] = None,
     generate: Annotated[
         int | None,
@@ -59,15 +59,11 @@ def replay(
     ] = False,
     windows: Annotated[
         int | None,
-        typer.Option(
-            min=1, max=10_000, help="Plans in a day. Default: the fleet's interval, or 25."
-        ),
+        typer.Option(min=1, max=10_000, help="Plans in a day. Default: by the fleet or instance."),
     ] = None,
     cutoff: Annotated[
         float | None,
-        typer.Option(
-            min=0, max=1, help="Instances: the share of the day that takes orders. Default 0.5."
-        ),
+        typer.Option(min=0, max=1, help="Instances: the share of the day that takes orders."),
     ] = None,
     fleet_file: options.FleetFile = None,
     osrm: options.Osrm = None,
@@ -75,6 +71,9 @@ def replay(
     plot: options.Plot = None,
     as_json: options.AsJson = False,
     history: HistoryFile = None,
+    couriers: Annotated[
+        bool, typer.Option("--couriers", help="With --generate: a day of couriers with no depot.")
+    ] = False,
 ) -> None:
     """Live through a day window by window. The default budget is 0.25 seconds a plan."""
     is_instance = fleet_file is None and generate is None
@@ -84,12 +83,14 @@ def replay(
             "a fleet's day", horizon=horizon, max_overtime=max_overtime, round=rounding,
             no_service=no_service, cutoff=cutoff,
         )  # fmt: skip
+    if couriers and generate is None:
+        raise ValueError("--couriers is for a generated day: give --generate SEED")
     refused: list[str] = []
     if generate is not None:
         options.refuse_flags("a generated day", fleet=fleet_file, windows=windows)
         if file:
             raise ValueError("give either a file or --generate, not both")
-        day = generate_day(generate, vehicles=vehicles or 6)
+        day = (generate_courier_day if couriers else generate_day)(generate, vehicles=vehicles or 6)
     elif file is None:
         raise ValueError("give a file to replay, or --generate SEED")
     elif fleet_file:
@@ -107,7 +108,7 @@ def replay(
             rounding=rounding or "none",
             service=not no_service,
         )
-        day = instance_day(instance, windows or USUAL_WINDOWS, 0.5 if cutoff is None else cutoff)
+        day = instance_day(instance, windows, cutoff)
 
     fleet = day.fleet
     if history:

@@ -10,7 +10,7 @@ export function paintRings(pen, viewport, day) {
   const pixelsPerMeter = viewport.pixelsPerUnit / day.metersPerUnit;
   const decade = 10 ** Math.floor(Math.log10(70 / pixelsPerMeter));
   const step = [1, 2, 5, 10].map((n) => n * decade).find((meters) => meters * pixelsPerMeter >= 70);
-  const [x, y] = viewport.toScreen(day.depot);
+  const [x, y] = viewport.toScreen(day.centre);
   pen.strokeStyle = "#e6eaf1";
   pen.fillStyle = "#8d99ab";
   pen.font = "11px Inter, system-ui, sans-serif";

@@ -22,17 +22,19 @@ export class Day {
     this.clock = clockIn(plan.timezone);
     this.received = performance.now();
 
-    const project = plan.geographic ? mercatorAround(plan.depot) : ([x, y]) => [x, -y];
-    const latitude = (plan.depot[1] * Math.PI) / 180;
+    const project = plan.geographic ? mercatorAround(plan.centre) : ([x, y]) => [x, -y];
+    const latitude = (plan.centre[1] * Math.PI) / 180;
     this.metersPerUnit = plan.geographic ? EQUATOR_METERS * Math.cos(latitude) : 1;
-    this.depot = project(plan.depot);
+    this.centre = project(plan.centre);
+    this.depots = plan.depots.map(project);
     for (const order of [...this.failed, ...this.unassigned]) order.at = project(order.at);
     this.vehicles.forEach((vehicle, index) => {
       vehicle.color = COLORS[index] ?? `hsl(${30 + ((index * 113) % 290)} 65% 40%)`;
+      vehicle.start = project(vehicle.start);
       vehicle.fix &&= project(vehicle.fix);
       vehicle.stops.forEach((stop, position) => {
         stop.at = project(stop.at);
-        stop.from = vehicle.stops[position - 1]?.at ?? this.depot;
+        stop.from = vehicle.stops[position - 1]?.at ?? vehicle.start;
         stop.leg = ["planned", "dispatched"].includes(stop.status) ? stop.status : "driven";
       });
     });
@@ -60,7 +62,7 @@ export class Day {
     }
     const now = this.now();
     const stop = vehicle.stops.findLast((stop) => stop.leg !== "planned" && stop.leave <= now);
-    if (!stop) return this.depot;
+    if (!stop) return vehicle.start;
     return between(
       stop.from,
       stop.at,
@@ -82,9 +84,9 @@ function between([x0, y0], [x1, y1], share) {
 }
 
 /** Web Mercator, with the world one unit wide, and unbroken where the date line passes. */
-function mercatorAround([depotLon]) {
+function mercatorAround([centreLon]) {
   return ([lon, lat]) => {
-    const unwrapped = lon - 360 * Math.round((lon - depotLon) / 360);
+    const unwrapped = lon - 360 * Math.round((lon - centreLon) / 360);
     const radians = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
     return [0.5 + unwrapped / 360, 0.5 - Math.asinh(Math.tan(radians)) / (2 * Math.PI)];
   };

@@ -4,7 +4,7 @@ import { paintRings, paintTiles } from "./backdrop.js";
 import { find } from "./dom.js";
 import { paintRoutes, paintVehicles } from "./paint.js";
 import { Viewport } from "./viewport.js";
-import { phrase } from "./words.js";
+import { phrase, stopName } from "./words.js";
 
 const REACH_PX = 14;
 
@@ -65,7 +65,8 @@ export class FleetMap {
       if (this.#followsPlan) {
         // One order on another continent must not shrink the city to a dot.
         const near = this.#marks().filter(({ order }) => order?.reason !== "out_of_area");
-        viewport.fit([day.depot, ...near.map(({ at }) => at)], day.metersPerUnit);
+        const bases = [...day.depots, ...day.vehicles.map(({ start }) => start)];
+        viewport.fit([day.centre, ...bases, ...near.map(({ at }) => at)], day.metersPerUnit);
       }
       if (this.tileTemplate && day.geographic) {
         paintTiles(blank("#routes"), viewport, this.tileTemplate, () => (this.#outOfDate = true));
@@ -127,7 +128,7 @@ export class FleetMap {
     if (order) tooltip.textContent = `${order.order_id}\n${order.detail}`;
     else if (!stop) tooltip.textContent = `${vehicle.id}\n${phrase(vehicle.status)}`;
     else
-      tooltip.textContent = `${stop.order_id}\n${phrase(stop.status)}: ${vehicle.id}, ${this.#day.clock(stop.arrive)}`;
+      tooltip.textContent = `${stopName(stop)}\n${phrase(stop.status)}: ${vehicle.id}, ${this.#day.clock(stop.arrive)}`;
     const { width, height } = this.#viewport;
     tooltip.style.left = `${Math.min(event.offsetX + 14, width - tooltip.offsetWidth)}px`;
     tooltip.style.top = `${Math.min(event.offsetY + 14, height - tooltip.offsetHeight)}px`;

@@ -27,7 +27,9 @@ export function paintRoutes(pen, viewport, day, chosenId) {
         const to = viewport.toScreen(stop.at);
         lines.moveTo(...viewport.toScreen(stop.from));
         lines.lineTo(...to);
-        if (stop.order_id) circle(dots, to, (leg === "driven" ? 3 : 4.2) * scale);
+        const radius = (leg === "driven" ? 3 : 4.2) * scale;
+        if (stop.kind === "order") circle(dots, to, radius);
+        if (stop.kind === "origin") triangle(dots, to, 1.4 * radius);
       }
       pen.globalAlpha = opacity(vehicle, chosenId);
       pen.strokeStyle = pen.fillStyle = leg === "driven" ? DRIVEN : vehicle.color;
@@ -47,7 +49,7 @@ export function paintRoutes(pen, viewport, day, chosenId) {
 }
 
 export function paintVehicles(pen, viewport, day, chosenId) {
-  const depot = viewport.toScreen(day.depot);
+  const depots = day.depots.map((depot) => viewport.toScreen(depot));
   const labels = [];
   pen.font = "600 12px Inter, system-ui, sans-serif";
   for (const vehicle of day.vehicles) {
@@ -56,15 +58,15 @@ export function paintVehicles(pen, viewport, day, chosenId) {
     pen.globalAlpha = opacity(vehicle, chosenId);
     outlined(pen, circle(new Path2D(), [x, y], 8), color);
     outlined(pen, circle(new Path2D(), [x, y], 1.5), "#fff");
-    const away = Math.hypot(x - depot[0], y - depot[1]) > 12;
+    const away = depots.every((depot) => Math.hypot(x - depot[0], y - depot[1]) > 12);
     if (vehicle.id === chosenId || (!chosenId && away && day.vehicles.length <= MOST_LABELS)) {
       label(pen, vehicle.id, clearOf(labels, [x + 12, y - 10]), color);
     }
   }
   pen.globalAlpha = 1;
-  const square = new Path2D();
-  square.roundRect(depot[0] - 9, depot[1] - 9, 18, 18, 4);
-  outlined(pen, square, INK);
+  const squares = new Path2D();
+  for (const [x, y] of depots) squares.roundRect(x - 9, y - 9, 18, 18, 4);
+  outlined(pen, squares, INK);
 }
 
 /** Moves a label down until it covers none of those placed before it. */
@@ -94,6 +96,13 @@ function circle(path, [x, y], radius) {
   path.moveTo(x + radius, y);
   path.arc(x, y, radius, 0, 2 * Math.PI);
   return path;
+}
+
+function triangle(path, [x, y], radius) {
+  path.moveTo(x, y - radius);
+  path.lineTo(x + radius, y + 0.8 * radius);
+  path.lineTo(x - radius, y + 0.8 * radius);
+  path.closePath();
 }
 
 function diamond(path, [x, y], radius) {

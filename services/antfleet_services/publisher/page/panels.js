@@ -1,13 +1,13 @@
 // The day in figures, the orders that need a dispatcher, and what each vehicle does next.
 
 import { colored, element, find } from "./dom.js";
-import { count, distance, duration, phrase } from "./words.js";
+import { count, distance, duration, phrase, stopName } from "./words.js";
 
 const LONGEST_LIST = 200;
 
 export function showFigures(day) {
   const stops = day.vehicles.flatMap((vehicle) => vehicle.stops);
-  const orders = stops.filter((stop) => stop.order_id);
+  const orders = stops.filter((stop) => stop.kind === "order");
   const open = orders.filter((stop) => stop.leg !== "driven");
   const late = open.filter((stop) => stop.late).length;
   const done = orders.filter((stop) => stop.status === "done").length;
@@ -86,7 +86,7 @@ export function showStops(day, chosenId) {
       "entry",
       element("time", "", day.clock(stop.arrive)),
       colored(element("i", "dot"), vehicle),
-      element("b", "", stop.order_id ?? "Depot"),
+      element("b", "", stopName(stop)),
       !chosen && element("span", "quiet", vehicle.id),
       element(
         "span",

@@ -77,7 +77,8 @@ export class Timeline {
         12,
         stops.filter((stop) => stop.leg === leg).map((stop) => [stop.leave, stop.finish]),
       );
-    const reloads = stops.slice(0, -1).filter((stop) => !stop.order_id);
+    const reloads = stops.slice(0, -1).filter((stop) => stop.kind === "depot");
+    const breaks = stops.filter((stop) => stop.kind === "break");
     const shownSeconds = Math.max(reloadSeconds, this.#span / 400);
     const svg = drawing(
       "svg",
@@ -85,6 +86,12 @@ export class Timeline {
       bars("shift", 3, 21, [shift]),
       bars("overtime", 1, 25, [[shift[1], shift[1] + overtime_seconds]]),
       ...["driven", "dispatched", "planned"].map(legs),
+      bars(
+        "break",
+        7,
+        12,
+        breaks.map((stop) => [stop.arrive, stop.finish]),
+      ),
       bars("trip", 21, 2, trips(stops)),
       path(
         "arrival",
@@ -118,7 +125,7 @@ function hoursOf({ as_of, vehicles }) {
 function trips(stops) {
   const spans = [];
   stops.forEach((stop, position) => {
-    if (!stops[position - 1]?.order_id) spans.push([stop.leave, stop.arrive]);
+    if (!position || stops[position - 1].kind === "depot") spans.push([stop.leave, stop.arrive]);
     spans.at(-1)[1] = stop.arrive;
   });
   return spans;

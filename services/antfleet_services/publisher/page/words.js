@@ -16,6 +16,11 @@ export function duration(seconds) {
 
 export const phrase = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
 
+export function stopName({ kind, order_id }) {
+  if (kind === "origin") return `Collect ${order_id}`;
+  return order_id ?? phrase(kind);
+}
+
 /** A function from epoch seconds to "14:05" in the zone; in UTC if the browser lacks the zone. */
 export function clockIn(timeZone) {
   try {

@@ -35,6 +35,8 @@ class Instance:
     max_overtime: float = 0.0
     rounding: Rounding = "none"
     rules: InstanceRules = field(default_factory=InstanceRules)
+    # How many plans its published runs made, and the share of the day that takes orders.
+    protocol: tuple[int, float] = (25, 0.5)
 
     @property
     def order_count(self) -> int:
@@ -164,6 +166,7 @@ def _from_fields(fields: dict[str, Any], name: str) -> Instance:
         max_trips=None if most_reloads is None else 1 + int(np.min(most_reloads)),
         horizon=horizon,
         rules=rules,
+        protocol=fields.get("protocol", Instance.protocol),
     )
 
 

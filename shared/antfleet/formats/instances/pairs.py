@@ -1,6 +1,7 @@
 """Pickup and delivery instances as VRPLIB's fields, with `origin`: each node's pickup, or 0."""
 
 import re
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 # The courier days' base, and how many vehicles the published runs had for each 100 requests.
 COURIER_BASE = (20.0, 30.0)
 COURIERS = {100: 40, 500: 150}
+# They were planned this often, in minutes.
+COURIER_INTERVAL = 15
 
 
 def parse_pairs(text: str) -> dict[str, Any] | None:
@@ -67,7 +70,9 @@ def _mitrovic_minic(lines: list[str], text: str) -> dict[str, Any]:
     rows = _table(lines, 12)
     if f"Number of requests is {len(rows)}\n" not in text:
         raise ValueError(f"there are {len(rows)} requests, which is not the number that it states")
-    ends = np.vstack([[0, *COURIER_BASE, 0, np.inf], rows[:, 2:7], rows[:, 7:12]])
+    windows = max(1, ceil((rows[:, 11] + rows[:, 7]).max() / COURIER_INTERVAL))
+    horizon = windows * COURIER_INTERVAL
+    ends = np.vstack([[0, *COURIER_BASE, 0, horizon], rows[:, 2:7], rows[:, 7:12]])
     count = len(rows)
     return {
         "node_coord": ends[:, 1:3],
@@ -78,4 +83,6 @@ def _mitrovic_minic(lines: list[str], text: str) -> dict[str, Any]:
         "capacity": 1,
         "vehicles": COURIERS.get(count, count),
         "is_open": True,
+        "arrival": np.concatenate([[0], rows[:, 1], rows[:, 1]]) / horizon,
+        "protocol": (windows, 1.0),
     }

@@ -77,6 +77,8 @@ def read_whole_number(value: object, bits: int) -> int:
 
 
 def read_flag(value: object) -> bool:
+    if value in ("true", "false"):
+        return value == "true"
     if type(value) is not bool:
         raise mismatch("true or false", value)
     return value

@@ -17,12 +17,13 @@ from antfleet.formats.orders.types import AmbiguousError, Cell, ReadOptions
 from antfleet.formats.orders.units import TIME
 from antfleet.model import fleet_settings
 from antfleet.model.limits import MAX_PRIORITY
+from antfleet.model.sites import centre_of
 from antfleet.travel.geometry import Pair
 from antfleet.v1.fleet_pb2 import Fleet
 
-_DATED = ("date", "window_start", "window_end", "ready")
+_DATED = ("date", "window_start", "window_end", "ready", "origin_window_start", "origin_window_end")
 _PLACED = ("created", "created_date")
-_NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service")
+_NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service", "setup", "max_lateness")
 _WHOLE_DAY = timedelta(hours=23, minutes=59, seconds=59)
 # The tools that export a "Time at Stop" count it in minutes. A larger number is still in doubt.
 _MOST_MINUTES_AT_STOP = 90
@@ -58,14 +59,16 @@ class CellReader:
         self._rows = layout.rows()
         self._zone = fleet_settings.time_zone(fleet)
         self._vehicle_ids = {vehicle.id for vehicle in fleet.vehicles}
+        self._depot_ids = {depot.id for depot in fleet.depots}
+        self._east_first: dict[str, bool] = {}
         self._skills = {skill for vehicle in fleet.vehicles for skill in vehicle.skills}
         self._read_options = read_options
         self._marks = {
             column.target: numbers.decimal_marks(column.cell(row) for row in self._rows)
             for column in layout.columns.values()
-            if column.role.field in _NUMERIC
+            if column.role.of_any_stop in _NUMERIC
         }
-        self._depot = fleet.depot
+        self._depot = centre_of(fleet)
         self._date_texts = Counter(time.date_text for time in self._dated_times(_DATED))
         self._times_placed = list(self._dated_times(_PLACED))
         self._date_reader = times.DateReader(
@@ -74,19 +77,20 @@ class CellReader:
             read_options.day,
         )
 
-    def place(self, cell: Cell) -> Pair:
+    def place(self, column: Column, cell: Cell) -> Pair:
         """Returns lat and lon, or x and y, from a cell that has both."""
         return coordinates.read_pair(
-            cell, is_on_earth=self._depot.HasField("lat"), is_east_first=self.is_east_first
+            cell, is_on_earth=self._depot.HasField("lat"), is_east_first=self.is_east_first(column)
         )
 
-    @cached_property
-    def is_east_first(self) -> bool:
-        column = self._layout.columns.get("coordinates")
-        if not (column and self._depot.HasField("lat")):
+    def is_east_first(self, column: Column) -> bool:
+        if column.role.of_any_stop != "coordinates" or not self._depot.HasField("lat"):
             return False
-        cells = [column.cell(row) for row in self._rows]
-        return coordinates.is_east_first(column.header, cells, self._depot)
+        if column.target not in self._east_first:
+            cells = [column.cell(row) for row in self._rows]
+            found = coordinates.is_east_first(column.header, cells, self._depot)
+            self._east_first[column.target] = found
+        return self._east_first[column.target]
 
     def priority(self, column: Column, cell: Cell) -> int:
         if (named := priority_named(cell)) is not None:
@@ -106,6 +110,9 @@ class CellReader:
 
     def vehicle_id(self, cell: Cell) -> str:
         return _match_known_name(read_name(cell), self._vehicle_ids)
+
+    def depot_id(self, cell: Cell) -> str:
+        return _match_known_name(read_name(cell), self._depot_ids)
 
     def skills(self, names: list[str]) -> list[str]:
         return [_match_known_name(name, self._skills) for name in names]
@@ -146,8 +153,8 @@ class CellReader:
             if words_of(column.header)[-2:] == ["at", "stop"] and number <= _MOST_MINUTES_AT_STOP:
                 return 60 * number
             raise AmbiguousError(
-                f'could be seconds or minutes: give --column "service_s={column.header}" '
-                f'or --column "service_min={column.header}"'
+                f'could be seconds or minutes: give --column "{column.target}_s={column.header}" '
+                f'or --column "{column.target}_min={column.header}"'
             )
         if unit and unit not in time_units:
             raise ValueError("is not a duration")
@@ -166,7 +173,7 @@ class CellReader:
         if date_text or time_of_day is None:
             day = self._date_reader.read(date_text)
         if time_of_day is None:
-            time_of_day = _WHOLE_DAY if column.target == "window_end" else timedelta()
+            time_of_day = _WHOLE_DAY if column.role.of_any_stop == "window_end" else timedelta()
         return times.epoch_seconds(day or self._usual_day, time_of_day, zone or self._zone)
 
     def is_time_alone(self, column: Column, cell: Cell) -> bool:

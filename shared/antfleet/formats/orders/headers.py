@@ -34,6 +34,9 @@ _SYNONYMS = {
     "priority": "priority",
     "skills": "skills, skill, vehicle features, vehicle skills, driver skills, features",
     "vehicle_id": "vehicle id, vehicle, assigned vehicle",
+    "depot_id": "depot id, depot",
+    "setup": "setup, set up, setup duration, parking",
+    "max_lateness": "max lateness, maximum lateness, allowed lateness",
 }
 _PHRASES = [
     (phrase.split(), (field, rank))
@@ -45,7 +48,14 @@ _FIELD_BY_HEADER = {"".join(words): found for words, found in _PHRASES}
 _FIELD_BY_WORDS = {frozenset(words): found for words, found in reversed(_PHRASES)}
 _FILLERS = {"at", "coordinate", "customer", "deg", "degrees", "delivery", "in", "location", "order"}
 _FILLERS |= {"deliver", "geographic", "required", "time", "total"}
-_TIMED = {"service", "window_start", "window_end", "ready", "created"}
+_TIMED = {"service", "window_start", "window_end", "ready", "created", "setup", "max_lateness"}
+
+# With one of these words, a column of a place, a service time or a time window is of the origin.
+_ORIGIN_WORDS = {"origin", "pickup", "collection", "collect", "sender"}
+_FILLERS |= {"destination", "drop", "dropoff", "off", "recipient"}
+_PLACES = ("lat", "lon", "x", "y", "coordinates")
+_OF_A_STOP = (*_PLACES, "service", "window_start", "window_end", "windows")
+ORIGIN = "origin_"
 
 _SIDES = ("delivery", "pickup")
 _MEASURES = {"weight": units.WEIGHT, "mass": units.WEIGHT, "volume": units.VOLUME}
@@ -74,12 +84,14 @@ _OTHER_MEASURES |= {"end", "eta", "from", "start", "to", "window", "fahrzeit", "
 _COUNTED, GUESSED, _VAGUE = 40, 50, 100
 
 FIELDS = (*_SYNONYMS, "weight", "volume", "delivery.DIMENSION", "pickup.DIMENSION")
+FIELDS += tuple(ORIGIN + field for field in _OF_A_STOP)
 
 
 class ColumnRole(NamedTuple):
     """The field of an order that a column gives.
 
-    `field` is a key of _SYNONYMS, or "delivery" or "pickup" with a `dimension`.
+    `field` is a key of _SYNONYMS, perhaps after ORIGIN, or "delivery" or "pickup" with a
+    `dimension`.
     """
 
     field: str
@@ -93,13 +105,18 @@ class ColumnRole(NamedTuple):
     # An amount whose header names no side is picked up if the row's type says so.
     follows_type: bool = False
 
+    @property
+    def of_any_stop(self) -> str:
+        """The field, whether it is the order's own or its origin's."""
+        return self.field.removeprefix(ORIGIN)
+
 
 def role_of(header: str, dimensions: Sequence[str]) -> ColumnRole | None:
     """Returns what a header names, if anything. `dimensions` are the fleet's, of capacity."""
     words = words_of(header)
     split = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     for reading in (words, split, in_english(split)):
-        if role := _amount(reading, dimensions) or _field(reading):
+        if role := _amount(reading, dimensions) or _field(reading) or _one_end(reading):
             return (role.rank == _COUNTED and _dotted_amount(header)) or role
     return _dotted_amount(header) or _known_by_unit(header, in_english(split), dimensions)
 
@@ -121,6 +138,19 @@ def _field(words: list[str]) -> ColumnRole | None:
         field, rank = found or ("", 0)
         if field and (field in _TIMED or not unit):
             return ColumnRole(field, "", units.TIME if field in _TIMED else {}, unit, rank)
+    return None
+
+
+def _one_end(words: list[str]) -> ColumnRole | None:
+    """Reads a header that says which end of the journey it is about, such as "pickup lat"."""
+    named = [word for word in "-".join(words).replace("pick-up", "pickup").split("-") if word]
+    if _ORIGIN_WORDS.intersection(named):
+        role = _field([word for word in named if word not in _ORIGIN_WORDS] or [""])
+        is_of_stop = role and role.field in _OF_A_STOP
+        return role._replace(field=ORIGIN + role.field) if role and is_of_stop else None
+    if named[1:] and named[0] in ("from", "to") and (role := _field(named[1:])):
+        field = ORIGIN * (named[0] == "from") + role.field
+        return role._replace(field=field) if role.field in _PLACES else None
     return None
 
 

@@ -9,7 +9,7 @@ from antfleet.formats.json.text import parse_json
 from antfleet.formats.json.values import read_time
 from antfleet.formats.orders.types import FiledOrder, ReadResult
 from antfleet.model.times import seconds_of
-from antfleet.model.validation import InvalidError, check_location_kind, check_order
+from antfleet.model.validation import InvalidError, check_order, check_places
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet.v1.order_pb2 import Order
 
@@ -24,7 +24,7 @@ def read_order_lines(content: str, fleet: Fleet) -> ReadResult:
             created_seconds = _pop_created(parsed)
             order = from_json(Order, parsed)
             check_order(order)
-            check_location_kind(order.location, fleet.depot)
+            check_places(order, fleet)
             if order.fleet_id not in ("", fleet.id):
                 raise InvalidError("fleet_id", f'is not "{fleet.id}"')
         except InvalidError as error:

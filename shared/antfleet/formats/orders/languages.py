@@ -14,6 +14,11 @@ _WORDS = {
     "delivery": "liefer lieferung anliefer anlieferung zustell zustellung livraison entrega lever "
     "levering leverings aflever aflevering bezorg bezorging",
     "pickup": "abhol abholung collecte enlevement ramassage recogida coleta recolha ophaal afhaal",
+    "origin": "herkunft origine origen origem herkomst",
+    "sender": "absender expediteur remitente remetente afzender",
+    "destination": "ziel destino bestemming",
+    "recipient": "empfanger empfaenger destinataire destinatario ontvanger",
+    "depot": "lager entrepot almacen deposito armazem magazijn",
     "number": "nummer numero num nr nro n no nombre nb nbre",
     "id": "kennung identifiant identificador",
     "code": "codigo cod",

@@ -10,6 +10,7 @@ from antfleet.formats.orders.coordinates import holds_pair
 from antfleet.formats.orders.headers import (
     FIELDS,
     GUESSED,
+    ORIGIN,
     ColumnRole,
     is_address,
     is_bare_particle,
@@ -85,6 +86,9 @@ def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions
         )
     _check_all_found(read_options.columns, best.row)
     columns = _best_columns(best.candidates, best.row, dimensions, read_options)
+    # A fleet with one depot has no use for its name.
+    if not fleet.depots and (depot := columns.get("depot_id")) and depot.role.rank != _CHOSEN:
+        del columns["depot_id"]
     return Layout(best.sheet, best.row, columns)
 
 
@@ -112,9 +116,13 @@ def _header(
     named = _candidate_columns(row, chosen, dimensions)
     candidates = [column for column in named if _suits_its_cells(column, sheet, row)]
     targets = {column.target for column in candidates}
-    if has_axes := targets.issuperset(axes):
-        candidates = [column for column in candidates if column.target != "coordinates"]
-    return _Header(sheet, row, candidates, has_axes or "coordinates" in targets)
+    for end in ("", ORIGIN):
+        if targets.issuperset(end + axis for axis in axes):
+            candidates = [column for column in candidates if column.target != f"{end}coordinates"]
+    # Without a place to collect at, a "pickup window" is not about an origin.
+    if targets.isdisjoint(ORIGIN + field for field in (*axes, "coordinates")):
+        candidates = [column for column in candidates if not column.target.startswith(ORIGIN)]
+    return _Header(sheet, row, candidates, targets.issuperset(axes) or "coordinates" in targets)
 
 
 def _suits_its_cells(column: Column, sheet: Sheet, header: Row) -> bool:
@@ -125,7 +133,7 @@ def _suits_its_cells(column: Column, sheet: Sheet, header: Row) -> bool:
     elif column.role.rank == GUESSED or column.role.dimension == "packages":
         suits = _holds_number
     else:
-        suits = {"type": type_named, "coordinates": holds_pair}.get(column.target)
+        suits = {"type": type_named, "coordinates": holds_pair}.get(column.role.of_any_stop)
     if suits is None or column.role.rank == _CHOSEN:
         return True
     return any(suits(column.cell(row)) for row in sheet.rows if row.number > header.number)

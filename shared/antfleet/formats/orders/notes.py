@@ -33,8 +33,7 @@ def notes_on_columns(layout: Layout, cells: CellReader, fleet: Fleet) -> Iterato
             "No column is an id, so row numbers stand in. "
             "Another such file that is sent to the same fleet would amend these orders."
         )
-    if cells.is_east_first:
-        yield f'"{layout.columns["coordinates"].header}" has lon before lat.'
+    yield from (f'"{c.header}" has lon before lat.' for c in columns if cells.is_east_first(c))
     given = {column.role.dimension.casefold() for column in columns} - {""}
     limited = {name.casefold() for name in limited_dimensions(fleet.vehicles)}
     yield from (

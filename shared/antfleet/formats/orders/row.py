@@ -9,7 +9,7 @@ from antfleet.formats.json.values import shorten
 from antfleet.formats.orders import numbers
 from antfleet.formats.orders.cells import CellReader, read_name
 from antfleet.formats.orders.choices import PICKUP, type_named
-from antfleet.formats.orders.headers import is_address
+from antfleet.formats.orders.headers import ORIGIN, is_address
 from antfleet.formats.orders.layout import Column, Layout
 from antfleet.formats.orders.types import AmbiguousError, Cell, FiledOrder, Purpose, Row, Unreadable
 from antfleet.model import fleet_settings
@@ -18,7 +18,7 @@ from antfleet.model.local_time import DAY_SECONDS
 from antfleet.model.times import set_seconds
 from antfleet.model.validation import InvalidError, check_order
 from antfleet.v1.fleet_pb2 import Fleet
-from antfleet.v1.order_pb2 import Order
+from antfleet.v1.order_pb2 import Order, Origin
 
 T = TypeVar("T")
 Window = tuple[float | None, float | None]
@@ -47,39 +47,53 @@ class RowReader:
             vehicle_id=self._get("vehicle_id", lambda _, cell: self._cells.vehicle_id(cell)) or "",
             skills=self._get("skills", lambda _, cell: self._cells.skills(_split(read_name(cell)))),
             priority=self._get("priority", self._cells.priority) or 0,
+            depot_id=self._get("depot_id", lambda _, cell: self._cells.depot_id(cell)) or "",
         )
-        self._fill_place(order)
+        self._fill_place(order, "")
         self._fill_amounts(order)
-        if (seconds := self._get("service", self._service)) is not None:
-            set_seconds(order.service, seconds)
+        for field in ("service", "setup", "max_lateness"):
+            if (seconds := self._get(field, self._duration)) is not None:
+                set_seconds(getattr(order, field), seconds)
         day = self._get("date", self._cells.day)
         created = self._created(day)
-        self._fill_times(order, day, created)
+        self._fill_origin(order, self._fill_times(order, day, created))
         try:
             check_order(order)
         except InvalidError as error:
             raise ValueError(f"{self._place_of(error.field)}: {error.reason}") from None
         return FiledOrder(order, self._row.number, created)
 
-    def _fill_place(self, order: Order) -> None:
+    def _fill_place(self, stop: Order | Origin, end: str) -> None:
+        """`end` is what the names of the stop's fields begin with."""
         axes = ("lat", "lon") if fleet_settings.is_geographic(self._fleet) else ("x", "y")
         values: tuple[float | None, float | None]
-        if is_one_column := "coordinates" in self._layout.columns:
-            values = self._get("coordinates", lambda _, c: self._cells.place(c)) or (None, None)
+        if is_one_column := f"{end}coordinates" in self._layout.columns:
+            values = self._get(f"{end}coordinates", self._cells.place) or (None, None)
         elif axes[0] == "lat":
             values = (
-                self._get("lat", lambda _, cell: numbers.read_degrees(cell, "ns")),
-                self._get("lon", lambda _, cell: numbers.read_degrees(cell, "ew")),
+                self._get(f"{end}lat", lambda _, cell: numbers.read_degrees(cell, "ns")),
+                self._get(f"{end}lon", lambda _, cell: numbers.read_degrees(cell, "ew")),
             )
         else:
-            values = self._get("x", self._cells.number), self._get("y", self._cells.number)
+            read = self._cells.number
+            values = self._get(f"{end}x", read), self._get(f"{end}y", read)
+        if end and values == (None, None):
+            return
         for axis, value in zip(axes, values, strict=True):
             if value is None:
                 has_address = any(is_address(str(cell)) for cell in self._layout.header.cells)
                 advice = "; an address must be geocoded first" if has_address else ""
-                column = self._place_of("coordinates" if is_one_column else axis)
+                column = self._place_of(end + ("coordinates" if is_one_column else axis))
                 raise ValueError(f"{column}: has no value{advice}")
-            setattr(order.location, axis, value)
+            setattr(stop.location, axis, value)
+
+    def _fill_origin(self, order: Order, day: date | None) -> None:
+        """A row that names no place to collect at is of an order from the depot."""
+        self._fill_place(order.origin, ORIGIN)
+        _add_windows(order.origin, self._windows(day, ORIGIN))
+        seconds = self._get(f"{ORIGIN}service", self._duration)
+        if seconds is not None and order.HasField("origin"):
+            set_seconds(order.origin.service, seconds)
 
     def _fill_amounts(self, order: Order) -> None:
         is_pickup = self._get("type", _order_type) == PICKUP
@@ -98,21 +112,18 @@ class RowReader:
         created = self._moment("created", placed_on or day)
         return self._moment("created_date", None) if created is None else created
 
-    def _fill_times(self, order: Order, day: date | None, created: float | None) -> None:
+    def _fill_times(self, order: Order, day: date | None, created: float | None) -> date | None:
+        """Returns the day on which the row's bare times fall."""
         windows = self._windows(day) or ([(None, None)] if day else [])
         if day is None and created is not None and self._purpose == "history":
             day = self._first_day_after(created)
             windows = self._windows(day)
         elif day:
             windows = [_within(window, *self._cells.whole_day(day)) for window in windows]
-        for start, end in windows:
-            window = order.time_windows.add()
-            if start is not None:
-                set_seconds(window.start, start)
-            if end is not None:
-                set_seconds(window.end, end)
+        _add_windows(order, windows)
         if (ready := self._moment("ready", day)) is not None:
             set_seconds(order.ready, ready)
+        return day
 
     def _first_day_after(self, created: float) -> date:
         """A past order's bare times were for the day that it came on, or else for the next."""
@@ -121,7 +132,7 @@ class RowReader:
         is_over = bool(ends) and all(end is not None and end < created for end in ends)
         return day + timedelta(days=is_over)
 
-    def _windows(self, day: date | None) -> list[Window]:
+    def _windows(self, day: date | None, stop: str = "") -> list[Window]:
         def read_ranges(column: Column, cell: Cell) -> list[Window]:
             ranges = [_RANGE.split(_RANGE_BEGINNING.sub("", text)) for text in _split(str(cell))]
             if any(len(ends) != 2 for ends in ranges):
@@ -129,9 +140,10 @@ class RowReader:
             moment = self._cells.moment
             return [(moment(column, start, day), moment(column, end, day)) for start, end in ranges]
 
-        windows = self._get("windows", read_ranges) or []
-        start, end = self._moment("window_start", day), self._moment("window_end", day)
-        if start is None and end is not None and self._get("window_end", self._cells.is_time_alone):
+        windows = self._get(f"{stop}windows", read_ranges) or []
+        start, end = (self._moment(f"{stop}window_{side}", day) for side in ("start", "end"))
+        is_bare = self._get(f"{stop}window_end", self._cells.is_time_alone)
+        if start is None and end is not None and is_bare:
             # "By 12:00" is on one day, and not on any before it.
             start = self._cells.whole_day(self._cells.local_date(end - 1))[0]
         if start is not None or end is not None:
@@ -141,7 +153,7 @@ class RowReader:
     def _moment(self, target: str, day: date | None) -> float | None:
         return self._get(target, lambda column, cell: self._cells.moment(column, cell, day))
 
-    def _service(self, column: Column, cell: Cell) -> float:
+    def _duration(self, column: Column, cell: Cell) -> float:
         if not 0 <= (seconds := self._cells.seconds(column, cell)) <= DAY_SECONDS:
             raise ValueError("is not a duration of up to a day")
         return seconds
@@ -163,14 +175,24 @@ class RowReader:
 
     def _place_of(self, field: str) -> str:
         """Names the row, and the column that gave this field of the order, for an error."""
-        target = re.sub(r"^location\.|\[\d+\]", "", field).replace("time_windows.", "window_")
-        columns = self._layout.columns
-        column = columns.get(target) or columns.get("windows" if "window" in target else "")
+        target = re.sub(r"location\.|\[\d+\]", "", field).replace("time_windows.", "window_")
+        target, columns = target.replace("origin.", ORIGIN), self._layout.columns
+        ranges = re.sub("(time_)?window.*", "windows", target)
+        column = columns.get(target) or columns.get(ranges)
         return f"row {self._row.number}, " + (f'column "{column.header}"' if column else field)
 
 
 def _split(text: str) -> list[str]:
     return [part.strip() for part in re.split("[;,|\n]", text) if part.strip()]
+
+
+def _add_windows(stop: Order | Origin, windows: list[Window]) -> None:
+    for start, end in windows:
+        window = stop.time_windows.add()
+        if start is not None:
+            set_seconds(window.start, start)
+        if end is not None:
+            set_seconds(window.end, end)
 
 
 def _order_type(_: Column, cell: Cell) -> str:

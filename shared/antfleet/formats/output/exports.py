@@ -10,9 +10,9 @@ from typing import Any
 import orjson
 
 from antfleet.formats.json.values import enum_words
-from antfleet.model import fleet_settings
+from antfleet.model import fleet_settings, sites
 from antfleet.travel.geometry import point_of
-from antfleet.v1.fleet_pb2 import Fleet
+from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STOP_KIND_DEPOT, Plan, Reason, Status, StopKind
 
@@ -56,11 +56,16 @@ def plan_csv(plan: Plan, fleet: Fleet) -> bytes:
 
 
 def plan_geojson(plan: Plan, fleet: Fleet) -> bytes:
-    """Returns a point for the depot and each order, and a line of legs for each vehicle."""
-    features = [_feature("Point", point_of(fleet.depot), {"kind": "depot"})]
+    """Returns a point for each depot, origin and order, and a line for each vehicle."""
+    features = [
+        _feature("Point", point_of(place), {"kind": "depot"} | ({"depot_id": name} if name else {}))
+        for name, place in sites.depots_of(fleet).items()
+    ]
+    vehicles = {vehicle.id: vehicle for vehicle in fleet.vehicles}
     for assignment in plan.assignments:
         if assignment.stops:
-            places = [fleet.depot, *(stop.location for stop in assignment.stops)]
+            start = sites.start_of(fleet, vehicles.get(assignment.vehicle_id, Vehicle()))
+            places = [start, *(stop.location for stop in assignment.stops)]
             route = {
                 "kind": "route",
                 "vehicle_id": assignment.vehicle_id,
@@ -70,7 +75,7 @@ def plan_geojson(plan: Plan, fleet: Fleet) -> bytes:
     features += [
         _feature("Point", point_of(location), properties)
         for location, properties in _entries(plan, fleet)
-        if properties["kind"] == "order"
+        if properties["order_id"]
     ]
     collection = {"type": "FeatureCollection", "features": features}
     return orjson.dumps(collection, option=orjson.OPT_APPEND_NEWLINE)

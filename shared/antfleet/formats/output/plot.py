@@ -6,11 +6,12 @@ from pathlib import Path
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 from matplotlib.typing import ColorType
 
-from antfleet.formats.output.schedule import Route, Schedule
+from antfleet.formats.output.schedule import Point, Route, Schedule
 
 MOST_LABELLED_VEHICLES = 40
 OVERTIME_COLOUR = "crimson"
@@ -43,16 +44,17 @@ def _title(schedule: Schedule) -> str:
 
 
 def _draw_route(axes: Axes, schedule: Schedule, route: Route, colour: ColorType) -> None:
-    trip = []
-    for visit in route.visits:
-        if visit.order_id:
-            trip.append(visit.point)
-        if trip and (not visit.order_id or visit is route.visits[-1]):
-            axes.plot(*zip(*trip, strict=True), "o-", color=colour, markersize=3, linewidth=1.2)
-            last = [] if visit.order_id else [trip[-1]]
-            ends = zip(trip[0], route.depot or schedule.depot, *last, strict=True)
-            axes.plot(*ends, "--", color=colour, linewidth=0.6, alpha=0.6)
-            trip = []
+    here, was_at_order = route.depot or schedule.depot, False
+    between_orders: list[tuple[Point, Point]] = []
+    others: list[tuple[Point, Point]] = []
+    for visit in (each for each in route.visits if each.kind != "break"):
+        (between_orders if was_at_order and visit.order_id else others).append((here, visit.point))
+        here, was_at_order = visit.point, bool(visit.order_id)
+    axes.add_collection(LineCollection(between_orders, color=colour, linewidth=1.2))
+    axes.add_collection(LineCollection(others, color=colour, linewidth=0.6, alpha=0.6, ls="--"))
+    for kind, marker in (("", "o"), ("origin", "^")):
+        if points := [v.point for v in route.visits if v.order_id and v.kind == kind]:
+            axes.plot(*zip(*points, strict=True), marker, color=colour, markersize=3)
 
 
 def _draw_hours(axes: Axes, row: int, route: Route, colour: ColorType) -> None:
@@ -67,7 +69,7 @@ def _draw_hours(axes: Axes, row: int, route: Route, colour: ColorType) -> None:
     axes.broken_barh(
         [(v.arrive, v.finish - v.arrive) for v in route.visits], band, color=colour, linewidth=0
     )
-    axes.vlines([v.arrive for v in route.visits if not v.order_id], row - 0.45, row + 0.45, "black")
+    axes.vlines([v.arrive for v in route.visits if v.is_depot], row - 0.45, row + 0.45, "black")
     if route.shift_end < inf:
         axes.vlines(route.shift_end, row - 0.5, row + 0.5, OVERTIME_COLOUR, linestyles="dotted")
     if route.overtime:

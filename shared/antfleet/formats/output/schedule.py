@@ -3,28 +3,40 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from antfleet.colony import DEPOT, Solution
 from antfleet.formats.instances.instance import Instance
 from antfleet.model.times import seconds_of
 from antfleet.travel.geometry import point_of
-from antfleet.v1.plan_pb2 import Stop
+from antfleet.v1.plan_pb2 import STOP_KIND_BREAK, STOP_KIND_ORIGIN, Stop
 
 Point = tuple[float, float]
+Kind = Literal["", "origin", "break"]
+
+_KINDS: dict[int, Kind] = {STOP_KIND_ORIGIN: "origin", STOP_KIND_BREAK: "break"}
 
 
 class Visit(NamedTuple):
     """A stop, and the leg that leads to it."""
 
-    order_id: str | None  # None for the depot
+    order_id: str | None  # None for the depot, and for a break
     leave: float
     arrive: float
     finish: float
     distance: float
     point: Point
     late: bool = False
+    kind: Kind = ""  # empty for an order's own stop, and for the depot
+
+    @property
+    def is_order(self) -> bool:
+        return bool(self.order_id) and not self.kind
+
+    @property
+    def is_depot(self) -> bool:
+        return not (self.order_id or self.kind)
 
 
 class Route(NamedTuple):
@@ -33,11 +45,28 @@ class Route(NamedTuple):
     vehicle_id: str
     visits: Sequence[Visit]
     shift_end: float
-    depot: Point | None = None  # where it is not the schedule's
+    depot: Point | None = None  # where it starts, if not at the schedule's
 
     @property
     def overtime(self) -> float:
         return max(0.0, round(self.visits[-1].finish - self.shift_end, 5))
+
+    @property
+    def trips(self) -> int:
+        """An open route's last trip has no depot to end at."""
+        work = [visit for visit in self.visits if visit.kind != "break"]
+        return sum(
+            bool(visit.order_id) and (following is None or following.is_depot)
+            for visit, following in zip(work, [*work[1:], None], strict=False)
+        )
+
+    def with_origin_nodes(self, nodes: Mapping[str, str]) -> "Route":
+        """Names each origin by its own node, where `nodes` has one for its order."""
+        visits = [
+            v._replace(order_id=nodes.get(v.order_id, v.order_id)) if v.order_id and v.kind else v
+            for v in self.visits
+        ]
+        return self._replace(visits=visits)
 
 
 @dataclass(frozen=True)
@@ -73,16 +102,14 @@ class Schedule:
             **({"refused": list(self.refused)} if self.refused else {}),
             "seconds": round(self.seconds, 4),
             "vehicles": [
-                {
-                    "id": route.vehicle_id,
-                    "legs": [
-                        {"to": visit.order_id or "depot", "leave": self._json_time(visit.leave)}
-                        for visit in route.visits
-                    ],
-                }
+                {"id": route.vehicle_id, "legs": list(map(self._json_leg, route.visits))}
                 for route in self.routes
             ],
         }
+
+    def _json_leg(self, visit: Visit) -> dict[str, float | str]:
+        leg = {"to": visit.order_id or visit.kind or "depot", "leave": self._json_time(visit.leave)}
+        return leg | ({"kind": visit.kind} if visit.kind else {})
 
     def _json_time(self, time: float) -> float | str:
         if self.zone is None:
@@ -109,7 +136,7 @@ def solved_schedule(instance: Instance, solution: Solution) -> Schedule:
     points = [(0.0, 0.0)] * (instance.order_count + first)
     if instance.points is not None:
         points = [(x, y) for x, y in instance.points.tolist()]
-    routes = []
+    routes, origins = [], set(rules.origins)
     for index, legs in enumerate(solution.legs):
         depot = points[rules.depots[index] if rules.depots else 0]
         visits = [
@@ -117,6 +144,10 @@ def solved_schedule(instance: Instance, solution: Solution) -> Schedule:
             if leg.to == DEPOT
             else Visit(str(leg.to + first), *leg[1:], points[leg.to + first])
             for leg in legs
+        ]
+        visits = [
+            v._replace(kind="origin") if v.order_id and int(v.order_id) in origins else v
+            for v in visits
         ]
         routes += [Route(str(index + 1), visits, instance.horizon, depot)] if legs else []
     return Schedule(
@@ -139,10 +170,6 @@ def route_of(
         leave, arrive, finish = (
             (seconds_of(t) - origin) / unit for t in (stop.leave, stop.arrive, stop.finish)
         )
-        point = point_of(stop.location)
-        visits.append(
-            Visit(
-                stop.order_id or None, leave, arrive, finish, stop.distance_meters, point, stop.late
-            )
-        )
+        leg = (leave, arrive, finish, stop.distance_meters, point_of(stop.location))
+        visits.append(Visit(stop.order_id or None, *leg, stop.late, _KINDS.get(stop.kind, "")))
     return Route(vehicle_id, visits, (shift_end - origin) / unit)

@@ -7,8 +7,6 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from antfleet.model import limits
 
-MAX_BREAKS = 16
-
 
 def _in_order(window: tuple[int, int]) -> tuple[int, int]:
     if window[0] > window[1]:
@@ -105,7 +103,7 @@ class Vehicle(Part):
     skills: list[Id] = []
     time_window: Window | None = None
     costs: Costs = Costs()
-    breaks: Annotated[list[Break], Field(max_length=MAX_BREAKS)] = []
+    breaks: Annotated[list[Break], Field(max_length=limits.MAX_BREAKS)] = []
     speed_factor: Annotated[float, Field(ge=0.01, le=5)] = 1.0
     max_tasks: Id | None = None
     max_travel_time: Id | None = None

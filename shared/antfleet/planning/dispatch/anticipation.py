@@ -82,11 +82,12 @@ def outlook_of(ledger: Ledger, day: WorkingDay) -> Outlook | None:
     orders = expected_orders(ledger, day, revised, backlog, len(today))
     if orders < 0.5:
         return None
+    from_depot = sum(ledger.is_parcel(e.order) and not e.order.HasField("origin") for e in entries)
     return replace(
         nothing_to_wait_for(ledger),
         orders=orders,
         last_order=ceil((day.last_order - ledger.now) / interval) * interval,
-        joins_under_way=2 * sum(ledger.is_parcel(entry.order) for entry in entries) < len(entries),
+        joins_under_way=2 * from_depot < len(entries),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import partial
+from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
@@ -30,14 +31,16 @@ from antfleet.planning.dispatch.futures import DrawnFutures, draw_futures
 from antfleet.planning.dispatch.holding import can_afford_to_wait, hold
 from antfleet.planning.dispatch.overdue import without_overdue
 from antfleet.planning.dispatch.promptness import early_work_first
+from antfleet.planning.dispatch.rule_timing import timed_under_rules
 from antfleet.planning.dispatch.sequencing import far_end_first, ripest_first, spread_trips
 from antfleet.planning.events.progress import free_time
 from antfleet.planning.policy import Policy
 from antfleet.planning.problem.fleet_problem import FleetProblem
+from antfleet.planning.problem.rules import needs_rules
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.travel_times import TravelTimes
-from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER
+from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, OBJECTIVE_FINISH, PRESET_PAPER
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STATUS_PLANNED
 
@@ -69,13 +72,19 @@ class Expectation(NamedTuple):
 
 def expect(ledger: Ledger, day: WorkingDay, policy: Policy) -> Expectation:
     fleet = ledger.fleet
-    if fleet.dispatch == DISPATCH_IMMEDIATE or fleet.search.preset == PRESET_PAPER:
+    if _never_waits(ledger) or fleet.search.preset == PRESET_PAPER:
         return Expectation()
     outlook = outlook_of(ledger, day)
     if not outlook or outlook.joins_under_way or not (policy.holding and policy.anticipation):
         return Expectation(outlook)
+    if needs_rules(ledger, list(ledger.open_orders())):
+        return Expectation(outlook)
     ants = nominal_ants(settings_for(ledger, ledger.open_count, policy).budget)
     return Expectation(outlook, draw_futures(ledger, day, outlook, ants))
+
+
+def _never_waits(ledger: Ledger) -> bool:
+    return ledger.fleet.dispatch == DISPATCH_IMMEDIATE or ledger.fleet.objective == OBJECTIVE_FINISH
 
 
 class Dispatch:
@@ -102,16 +111,31 @@ class Dispatch:
 
     def decide(self, day: WorkingDay, travel: TravelTimes, expectation: Expectation) -> Decision:
         outlook, futures = expectation
+        if self._fleet_problem.is_under_rules:
+            return self._decide_under_rules(outlook)
         if not (outlook and self._problem.orders):
             return self._leave_at_once(day)
         decision = self._choose_by_futures(travel, outlook, futures) if futures else None
         return decision or self._hold_by_slack(outlook)
 
+    def _decide_under_rules(self, outlook: Outlook | None) -> Decision:
+        """Trips are neither exchanged nor chosen by futures, which know nothing of those rules."""
+        problem, solution = self._problem, self._search(self._problem, self._rest_of_budget())
+        if not problem.vehicles:
+            return self._decision(solution, [])
+        if _never_waits(self._ledger):
+            outlook = None
+        elif not (
+            outlook and self._policy.holding and can_afford_to_wait(problem, solution.legs, outlook)
+        ):
+            outlook = nothing_to_wait_for(self._ledger)
+        return self._decision(solution, timed_under_rules(problem, solution, outlook, self._stood))
+
     def _leave_at_once(self, day: WorkingDay) -> Decision:
         fleet, solution = self._ledger.fleet, self._search(self._problem, self._rest_of_budget())
         if solution.memory.minimising_overtime:
             self._ledger.state.minimising_overtime_until_seconds = day.legal_end
-        if fleet.search.preset == PRESET_PAPER:
+        if fleet.search.preset == PRESET_PAPER or fleet.objective == OBJECTIVE_FINISH:
             return self._decision(solution, solution.legs)
         tours, is_immediate = solution.memory.tours, fleet.dispatch == DISPATCH_IMMEDIATE
         if is_immediate:
@@ -218,6 +242,8 @@ class Dispatch:
         """Searches the whole problem, going on from this plan's last such search."""
         settings = replace(self._settings, budget=budget)
         problem = self._fleet_problem.for_search(problem)
+        if self._ledger.fleet.objective == OBJECTIVE_FINISH:
+            problem = _finishing_early(problem)
         solution = self._policy.solve(problem, settings, self._memory, self._fleet_problem.names)
         self._memory = self._memory._replace(tours=solution.memory.tours)
         return solution
@@ -239,6 +265,15 @@ class Dispatch:
     def _decision(self, solution: Solution, legs: list[list[Leg]]) -> Decision:
         trails = solution.memory.trails or NO_TRAILS
         return Decision(legs, solution.unserved, trails, perf_counter() - self._started)
+
+
+def _finishing_early(problem: Problem) -> Problem:
+    """With all work counted as overtime, the least maximum overtime is the earliest finish."""
+    vehicles = [
+        v._replace(shift_end=0.0, max_overtime=v.shift_end + v.max_overtime, free_standing=inf)
+        for v in problem.vehicles
+    ]
+    return replace(problem, vehicles=vehicles)
 
 
 def _leaves_before(time: float, problem: Problem, routes: Sequence[Sequence[Leg]]) -> bool:

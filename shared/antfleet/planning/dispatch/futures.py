@@ -19,7 +19,7 @@ from antfleet.planning.dispatch.forecast import arrivals_today
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.history import MOST_ORDERS_A_DAY, earlier_days, key_of
 from antfleet.planning.state.ledger import Ledger
-from antfleet.travel.geometry import farther_than
+from antfleet.travel.area import lie_outside
 from antfleet.v1.order_pb2 import Order
 
 # A future reaches until this many orders have come for each that waits now, within these bounds.
@@ -83,9 +83,8 @@ def draw_futures(
     futures = _hash(_hash(ledger.fleet.search.seed, ledger.state.plan.version), np.arange(count))
     is_in = _share(_hash(candidates.key, futures[:, None])) < candidates.chance
 
-    radius = fleet_settings.service_radius_meters(ledger.fleet)
     locations = [templates[place].location for place in candidates.place.tolist()]
-    is_used = is_in.any(axis=0) & ~np.array(farther_than(radius, ledger.fleet.depot, locations))
+    is_used = is_in.any(axis=0) & ~np.array(lie_outside(ledger.fleet, locations), bool)
     rows = zip(*(column.tolist() for column in candidates.only(is_used)), strict=True)
     return DrawnFutures(
         orders=[_expected_order(ledger, templates, *row[:-1]) for row in rows],

@@ -23,7 +23,7 @@ def can_afford_to_wait(problem: Problem, routes: Sequence[Sequence[Leg]], outloo
             slack += max(
                 0.0, vehicle.shift_end - outlook.margin - vehicle.ready - busy - outlook.interval
             )
-    stops = sum(leg.to != DEPOT for legs in routes for leg in legs)
+    stops = sum(leg.to >= 0 for legs in routes for leg in legs)
     expected_work = outlook.orders * work / max(stops, 1)
     return slack >= expected_work + SPARE_SHARE * (work + expected_work)
 

@@ -1,6 +1,7 @@
 """The fleet is defined or redefined, and its vehicles come, change and go."""
 
 from antfleet.model import fleet_settings, limits
+from antfleet.model.sites import depots_of
 from antfleet.planning.state.calendar import shift_of
 from antfleet.planning.state.commitment import take_back_all, work_in
 from antfleet.planning.state.ledger import Ledger, RefusedError, is_broken_down
@@ -21,7 +22,7 @@ def put_fleet(ledger: Ledger, event: Event) -> None:
         ledger.vehicles.clear()
         del ledger.state.history.days[:], ledger.state.recent_orders[:]
         ledger.state.history.revision += 1
-    if (fleet.depot, fleet.goods) != (ledger.fleet.depot, ledger.fleet.goods):
+    if (depots_of(fleet), fleet.goods) != (depots_of(ledger.fleet), ledger.fleet.goods):
         ledger.announced.clear()
     if _settings(fleet) != _settings(ledger.fleet):
         ledger.amended_vehicles |= ledger.vehicles.keys()

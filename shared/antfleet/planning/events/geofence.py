@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from antfleet.model import fleet_settings, order_rules
 from antfleet.model.times import seconds_of, set_seconds
-from antfleet.planning.state.commitment import committed_index, finish_stop
+from antfleet.planning.state.commitment import committed_index, finish_breaks, finish_stop
 from antfleet.planning.state.ledger import FINISHED, Ledger, is_broken_down, is_depot
-from antfleet.planning.state.sequence import go_to_order, turn_home
+from antfleet.planning.state.sequence import go_to_order, next_stop_of, turn_home
 from antfleet.travel.geometry import part_way, straight_meters
 from antfleet.v1.event_pb2 import Position
 from antfleet.v1.location_pb2 import Location
-from antfleet.v1.plan_pb2 import STATUS_DONE
+from antfleet.v1.plan_pb2 import STATUS_DONE, Stop
 from antfleet.v1.state_pb2 import OrderState, Stay, VehicleState
 
 # Fixes this close to their mean are one stay, unless the tracker says that it moves.
@@ -31,6 +31,7 @@ SAME_PLACE_METERS = 25.0
 
 class _Visit(NamedTuple):
     entry: OrderState
+    stop: Stop  # the order's next, which may be its origin
     start: float  # of its service
 
 
@@ -71,7 +72,7 @@ def watch_geofence(ledger: Ledger, vehicle: VehicleState) -> None:
     vehicle.ClearField("arrived_seconds")
     for stop in vehicle.committed[:1]:
         meters = straight_meters(stay.location, stop.location)
-        if stay.fixes and meters <= ledger.fleet.geofence_meters and not is_depot(stop):
+        if stay.fixes and meters <= ledger.fleet.geofence_meters and stop.order_id:
             vehicle.arrived_seconds = max(stay.since_seconds, vehicle.free_seconds)
 
 
@@ -112,10 +113,11 @@ def _move_on(ledger: Ledger, vehicle: VehicleState) -> None:
 
 def _notice_return(ledger: Ledger, vehicle: VehicleState) -> None:
     """The depot needs no stay: a vehicle that was heading there and has reached it is home."""
+    finish_breaks(ledger, vehicle, vehicle.stay.until_seconds)
     stay, ahead = vehicle.stay, vehicle.committed or ledger.announced.get(vehicle.id)
     if not (vehicle.trips and ahead and is_depot(ahead[0])):
         return
-    is_there = straight_meters(stay.location, ledger.fleet.depot) <= ledger.fleet.geofence_meters
+    is_there = straight_meters(stay.location, ahead[0].location) <= ledger.fleet.geofence_meters
     if is_there and stay.until_seconds >= vehicle.free_seconds:
         home = max(stay.since_seconds, vehicle.free_seconds)
         if not vehicle.committed:
@@ -129,7 +131,7 @@ def _finish_visits(ledger: Ledger, vehicle: VehicleState, until: float, *, has_l
     if not stay.fixes or until - stay.since_seconds < SHORTEST_VISIT_SECONDS:
         return
     while not is_broken_down(vehicle) and (visit := _proven_visit(ledger, vehicle, until)):
-        done = visit.start + seconds_of(visit.entry.order.service)
+        done = visit.start + seconds_of(ledger.visit(visit.stop).service)
         if has_left:
             done = min(done, until)
         if done > ledger.now or (index := go_to_order(ledger, vehicle, visit.entry, done)) is None:
@@ -146,27 +148,27 @@ def _proven_visit(ledger: Ledger, vehicle: VehicleState, until: float) -> _Visit
         return None
     in_fence = []
     for turn, entry in enumerate(_stops_of_this_trip(ledger, vehicle)):
-        order = entry.order
-        meters = straight_meters(stay.location, order.location)
+        stop = next_stop_of(entry)
+        meters = straight_meters(stay.location, stop.location)
         if meters <= radius:
-            since = max(arrived, entry.known_seconds, order_rules.ready_time(order))
-            if (start := order_rules.service_start(order, since)) <= until:
+            since = max(arrived, entry.known_seconds, order_rules.ready_time(entry.order))
+            if (start := order_rules.service_start(ledger.visit(stop), since)) <= until:
                 rank = meters - SAME_PLACE_METERS * (turn == 0)
-                in_fence.append((rank, turn, meters, _Visit(entry, start)))
+                in_fence.append((rank, turn, meters, _Visit(entry, stop, start)))
     if not in_fence:
         return None
     _, turn, meters, visit = min(in_fence)
-    order, share = visit.entry.order, OTHER_STOP_SHARE if turn else NEXT_STOP_SHARE
-    is_same_place = straight_meters(origin, order.location) <= SAME_PLACE_METERS
+    stop, share = visit.stop, OTHER_STOP_SHARE if turn else NEXT_STOP_SHARE
+    is_same_place = straight_meters(origin, stop.location) <= SAME_PLACE_METERS
     if is_same_place and vehicle.HasField("origin") and visit.start <= vehicle.free_seconds:
         return visit
     if is_same_place or straight_meters(stay.location, origin) < meters:
         # The vehicle has not moved since its last stop, so it may just be waiting to go on.
-        if (index := committed_index(vehicle, order.id)) is None:
+        if (index := committed_index(vehicle, stop.order_id, stop.kind)) is None:
             return None
         leave = seconds_of(vehicle.committed[index].leave)
         visit, share = visit._replace(start=max(visit.start, leave)), SECOND_STOP_SHARE
-    proof = min(share * seconds_of(order.service), LONGEST_PROOF_SECONDS)
+    proof = min(share * seconds_of(ledger.visit(stop).service), LONGEST_PROOF_SECONDS)
     return visit if until - visit.start >= max(proof, SHORTEST_VISIT_SECONDS) else None
 
 
@@ -175,5 +177,5 @@ def _stops_of_this_trip(ledger: Ledger, vehicle: VehicleState) -> list[OrderStat
     ahead = (*vehicle.committed, *ledger.announced.get(vehicle.id, ()))
     planned = (stop.order_id for stop in takewhile(lambda stop: not is_depot(stop), ahead))
     aboard = vehicle.trips[0].parcel_ids if vehicle.trips else ()
-    entries = (ledger.orders[order_id] for order_id in dict.fromkeys((*planned, *aboard)))
+    entries = (ledger.orders[each] for each in dict.fromkeys((*planned, *aboard)) if each)
     return [entry for entry in entries if entry.status not in FINISHED]

@@ -11,12 +11,12 @@ from antfleet.planning.state.commitment import (
     withdraw,
 )
 from antfleet.planning.state.history import remember
-from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, legal_end
-from antfleet.travel.geometry import straight_meters
+from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, is_uncollected, legal_end
+from antfleet.travel.area import is_within
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DONE, STATUS_UNASSIGNED
+from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DISPATCHED, STATUS_DONE, STATUS_UNASSIGNED
 from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 
@@ -47,6 +47,7 @@ def put_order(ledger: Ledger, event: Event) -> None:
         )
     )
     entry.vehicle_id = carrier_id
+    entry.collected = bool(carrier_id) and order.HasField("origin")
     ledger.open_count += 1
     ledger.promised.pop(order.id, None)
     # A fleet's first window brings its backlog, which says nothing of when orders come.
@@ -80,7 +81,12 @@ def _arrival_time(ledger: Ledger, event: Event) -> float:
 
 
 def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
-    if vehicle := ledger.vehicles.get(entry.vehicle_id):
+    if is_uncollected(entry):
+        # Nothing is aboard yet, so the order is planned afresh.
+        withdraw(ledger, entry)
+    elif _gains_an_origin_too_late(ledger, entry, order):
+        raise RefusedError("already_dispatched", "origin", "the order has already left the depot")
+    elif vehicle := ledger.vehicles.get(entry.vehicle_id):
         index, bound_to = committed_index(vehicle, order.id), entry.order.vehicle_id
         is_aboard = cargo.carries(vehicle, order.id)
         if (index is not None or is_aboard) and order.vehicle_id not in ("", vehicle.id, bound_to):
@@ -109,11 +115,15 @@ def _amend(ledger: Ledger, entry: OrderState, order: Order) -> None:
     ledger.amended_orders.add(order.id)
 
 
+def _gains_an_origin_too_late(ledger: Ledger, entry: OrderState, order: Order) -> bool:
+    vehicle = ledger.vehicles.get(entry.vehicle_id)
+    has_left = entry.status == STATUS_DISPATCHED or (vehicle and cargo.carries(vehicle, order.id))
+    return bool(has_left) and order.HasField("origin") and not entry.collected
+
+
 def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> bool:
     """Moving a dispatched order to another day or region calls its leg off."""
-    is_far = straight_meters(
-        order.location, ledger.fleet.depot
-    ) > fleet_settings.service_radius_meters(ledger.fleet)
+    is_far = not is_within(ledger.fleet, order.location)
     return is_far or order_rules.service_start(order, ledger.now) > max(
         legal_end(vehicle), ledger.now
     )

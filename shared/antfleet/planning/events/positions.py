@@ -4,6 +4,7 @@ from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.events.geofence import track
 from antfleet.planning.state.ledger import Ledger, RefusedError
+from antfleet.travel.area import is_within
 from antfleet.travel.geometry import straight_meters
 from antfleet.v1.event_pb2 import Event, Position
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
@@ -24,9 +25,7 @@ def apply_position(ledger: Ledger, event: Event) -> None:
         return
     if time > ledger.now + CLOCK_ERROR_SECONDS:
         raise RefusedError("impossible_position", "time", "is in the future")
-    if straight_meters(fix.location, ledger.fleet.depot) > 2 * fleet_settings.service_radius_meters(
-        ledger.fleet
-    ):
+    if not is_within(ledger.fleet, fix.location, radii=2):
         raise RefusedError("impossible_position", "location", "is far outside the fleet's area")
     set_seconds(fix.time, min(time, ledger.now))
     if vehicle.HasField("position") and not _could_follow(ledger, vehicle.position, fix):

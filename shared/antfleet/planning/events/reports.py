@@ -8,12 +8,21 @@ from antfleet.planning.state import cargo
 from antfleet.planning.state.commitment import (
     close_order,
     committed_index,
+    finish_breaks,
     finish_stop,
+    release,
     withdraw,
 )
-from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, is_depot
-from antfleet.planning.state.sequence import go_to_order, turn_home
-from antfleet.v1.event_pb2 import REPORT_KIND_DEPARTED, REPORT_KIND_DONE, Event
+from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, is_depot, is_uncollected
+from antfleet.planning.state.sequence import go_to_order, next_stop_of, turn_home
+from antfleet.v1.event_pb2 import (
+    REPORT_KIND_COLLECTED,
+    REPORT_KIND_DEPARTED,
+    REPORT_KIND_DONE,
+    REPORT_KIND_FAILED,
+    Event,
+    ReportKind,
+)
 from antfleet.v1.plan_pb2 import (
     STATUS_DONE,
     STATUS_FAILED,
@@ -26,27 +35,58 @@ def apply_report(ledger: Ledger, event: Event) -> None:
     report = event.report
     vehicle = ledger.vehicle(report.vehicle_id)
     time = min(seconds_of(report.time), ledger.now) if report.HasField("time") else ledger.now
-    status = STATUS_DONE if report.kind == REPORT_KIND_DONE else STATUS_FAILED
     has_arrived = report.kind != REPORT_KIND_DEPARTED
-    place = ledger.order(report.order_id).order.location if report.order_id else ledger.fleet.depot
-    leave_for(ledger, vehicle, place, time)
     if not report.order_id:
-        index = _depot_stop(ledger, vehicle, time, has_arrived=has_arrived)
-    elif (entry := ledger.order(report.order_id)).status in FINISHED:
-        if has_arrived:
-            _correct(ledger, vehicle, entry, status)
+        leave_for(ledger, vehicle, ledger.depot(vehicle), time)
+        if (index := _depot_stop(ledger, vehicle, time, has_arrived=has_arrived)) is not None:
+            _apply_to_stop(ledger, vehicle, index, report.kind, time)
         return
+    entry = ledger.order(report.order_id)
+    if report.kind == REPORT_KIND_COLLECTED and not entry.order.HasField("origin"):
+        raise RefusedError("invalid", "kind", "the order has no origin to be collected at")
+    if report.kind == REPORT_KIND_COLLECTED and entry.collected:
+        return
+    place = (
+        entry.order.location if report.kind == REPORT_KIND_DONE else next_stop_of(entry).location
+    )
+    leave_for(ledger, vehicle, place, time)
+    if entry.status in FINISHED:
+        if report.kind in (REPORT_KIND_DONE, REPORT_KIND_FAILED):
+            _correct(ledger, vehicle, entry, _status_after(report.kind))
+        return
+    _check_carrier(ledger, vehicle, entry, has_arrived=has_arrived)
+    if report.kind == REPORT_KIND_DONE and is_uncollected(entry):
+        _apply_to_order(ledger, vehicle, entry, REPORT_KIND_DONE, time)
+    if entry.status not in FINISHED:
+        _apply_to_order(ledger, vehicle, entry, report.kind, time)
+
+
+def _status_after(kind: ReportKind.ValueType) -> Status.ValueType:
+    return STATUS_FAILED if kind == REPORT_KIND_FAILED else STATUS_DONE
+
+
+def _apply_to_order(
+    ledger: Ledger,
+    vehicle: VehicleState,
+    entry: OrderState,
+    kind: ReportKind.ValueType,
+    time: float,
+) -> None:
+    """The report is about the order's next stop, which may be its origin."""
+    if (index := go_to_order(ledger, vehicle, entry, time)) is not None:
+        _apply_to_stop(ledger, vehicle, index, kind, time)
+    elif kind in (REPORT_KIND_DEPARTED, REPORT_KIND_COLLECTED):
+        raise _not_assigned(vehicle)
     else:
-        _check_carrier(ledger, vehicle, entry, has_arrived=has_arrived)
-        if (index := go_to_order(ledger, vehicle, entry, time)) is None:
-            if not has_arrived:
-                raise _not_assigned(vehicle)
-            _finish_off_the_plan(ledger, vehicle, entry, status, time)
-    if index is None:
-        return
-    if has_arrived:
+        _finish_off_the_plan(ledger, vehicle, entry, _status_after(kind), time)
+
+
+def _apply_to_stop(
+    ledger: Ledger, vehicle: VehicleState, index: int, kind: ReportKind.ValueType, time: float
+) -> None:
+    if kind != REPORT_KIND_DEPARTED:
         index -= _pass_depot(ledger, vehicle, index, time)
-        finish_stop(ledger, vehicle, index, status, time)
+        finish_stop(ledger, vehicle, index, _status_after(kind), time)
     else:
         index -= _pass_depot(ledger, vehicle, index, time - seconds_of(ledger.fleet.reload))
         set_seconds(vehicle.committed[index].leave, time)
@@ -61,7 +101,7 @@ def _check_carrier(
     if entry.vehicle_id == vehicle.id:
         return
     other = ledger.vehicles.get(entry.vehicle_id)
-    if other and cargo.carries(other, entry.order.id):
+    if other and cargo.carries(other, entry.order.id) and not is_uncollected(entry):
         reason = f"the parcel is aboard {other.id}; send a transfer if it has changed vehicle"
         raise RefusedError("not_assigned", "order_id", reason)
     if not has_arrived:
@@ -120,15 +160,20 @@ def _pass_depot(ledger: Ledger, vehicle: VehicleState, index: int, time: float) 
 def _depot_stop(
     ledger: Ledger, vehicle: VehicleState, time: float, *, has_arrived: bool
 ) -> int | None:
+    finish_breaks(ledger, vehicle, time)
     was_home = not vehicle.HasField("origin")
     is_repeat = time <= vehicle.free_seconds if was_home else time < vehicle.free_seconds
     index = committed_index(vehicle, "")
     if not vehicle.trips or (is_repeat and index != 0):
         return None
-    open_stops = vehicle.committed[:index]
+    open_stops = [stop for stop in vehicle.committed[:index] if stop.order_id]
     if has_arrived and open_stops:
         reason = f"order {open_stops[0].order_id} must first be reported done or failed"
         raise RefusedError("out_of_sequence", "order_id", reason)
+    if has_arrived and vehicle.committed[:index]:
+        # Only breaks lie before it, which have yet to be taken.
+        release(ledger, vehicle, range(len(vehicle.committed)))
+        index = None
     if index is None:
         turn_home(ledger, vehicle, time)
         return len(vehicle.committed) - 1

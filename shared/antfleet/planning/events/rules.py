@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from antfleet.model.fixes import thin_positions
-from antfleet.model.validation import InvalidError, check_location_kind
+from antfleet.model.rule_validation import check_vehicle_in_fleet
+from antfleet.model.validation import InvalidError, check_places
 from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle
 from antfleet.planning.events.orders import cancel_order, put_order, put_past_order
 from antfleet.planning.events.positions import apply_position
@@ -50,8 +51,10 @@ def apply_events(ledger: Ledger, events: Sequence[Event]) -> None:
 def _check_fit(ledger: Ledger, event: Event, kind: str) -> None:
     if kind != "fleet" and not ledger.state.HasField("fleet"):
         raise RefusedError("unknown_fleet", "fleet_id", "the fleet is not defined yet")
-    if kind in ("order", "past_order", "position"):
-        try:
-            check_location_kind(getattr(event, kind).location, ledger.fleet.depot)
-        except InvalidError as error:
-            raise RefusedError("invalid", error.field, error.reason) from None
+    try:
+        if kind in ("order", "past_order", "position"):
+            check_places(getattr(event, kind), ledger.fleet)
+        elif kind == "vehicle":
+            check_vehicle_in_fleet(event.vehicle, ledger.fleet)
+    except InvalidError as error:
+        raise RefusedError("invalid", error.field, error.reason) from None

@@ -1,13 +1,13 @@
 """Parcels have changed vehicle, or are back at the depot. A transfer states that as a fact."""
 
-from antfleet.model import fleet_settings
+from antfleet.model import fleet_settings, sites
 from antfleet.model.times import seconds_of
 from antfleet.planning.state import cargo
 from antfleet.planning.state.calendar import shift_of
 from antfleet.planning.state.commitment import committed_index, release, withdraw, work_in
-from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError
+from antfleet.planning.state.ledger import FINISHED, Ledger, RefusedError, is_uncollected
 from antfleet.v1.event_pb2 import Event, Transfer
-from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED
+from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED, STOP_KIND_ORDER
 from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
 
 
@@ -18,7 +18,8 @@ def apply_transfer(ledger: Ledger, event: Event) -> None:
     collected = dict(giver.trips[0].collected) if giver.trips and not transfer.order_ids else {}
     # Pickups that are only dispatched have yet to be collected, and stay with the giver.
     for stop in giver.committed[: committed_index(giver, "")] if collected else ():
-        cargo.add(collected, ledger.orders[stop.order_id].order.pickup, -1)
+        if stop.kind == STOP_KIND_ORDER:
+            cargo.add(collected, ledger.orders[stop.order_id].order.pickup, -1)
     if not (entries or any(amount > 1e-9 for amount in collected.values())):
         if transfer.order_ids:
             return
@@ -32,8 +33,7 @@ def apply_transfer(ledger: Ledger, event: Event) -> None:
         trip = _trip_on_the_road(ledger, taker)
         cargo.add(trip.collected, collected)
         for entry in entries:
-            cargo.add(trip.stock, entry.order.delivery)
-            trip.parcel_ids.append(entry.order.id)
+            cargo.take_on(trip, entry.order)
             entry.vehicle_id = taker.id if entry.status not in FINISHED else entry.vehicle_id
 
 
@@ -47,7 +47,8 @@ def _parcels(
     ledger: Ledger, transfer: Transfer, giver: VehicleState, taker: VehicleState | None
 ) -> list[OrderState]:
     """The parcels to move. Those that are already where they are to go make a repeat harmless."""
-    aboard = dict.fromkeys(giver.trips[0].parcel_ids if giver.trips else ())
+    listed = giver.trips[0].parcel_ids if giver.trips else ()
+    aboard = dict.fromkeys(each for each in listed if not is_uncollected(ledger.orders[each]))
     for order_id in transfer.order_ids:
         if order_id not in ledger.orders:
             raise RefusedError("unknown_order", "order_ids", f"the fleet has no order {order_id}")
@@ -68,9 +69,9 @@ def _unload(ledger: Ledger, giver: VehicleState, entry: OrderState) -> None:
     if entry.status not in FINISHED:
         withdraw(ledger, entry)
         entry.status, entry.vehicle_id = STATUS_UNASSIGNED, ""
-    for trip in cargo.carrying_trips(giver, entry.order.id):
-        cargo.add(trip.stock, entry.order.delivery, -1)
-    cargo.hand_over(giver, entry.order.id)
+    cargo.put_down(giver, entry.order)
+    if ledger.fleet.depots:
+        entry.left_at_depot_id = sites.depot_id_of(ledger.fleet, giver.terms) or ""
 
 
 def _trip_on_the_road(ledger: Ledger, taker: VehicleState) -> Trip:

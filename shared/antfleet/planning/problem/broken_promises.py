@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from antfleet.colony import DEPOT
-from antfleet.colony.timetable import timetable
+from antfleet.colony.timetable import TourTimer, timetable
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.v1 import plan_pb2
@@ -67,6 +67,12 @@ def _in_time_as_announced(ledger: Ledger, fleet_problem: FleetProblem) -> Iterat
     """The orders of the trips that can still be driven as the last plan had them."""
     problem = fleet_problem.problem
     tours = [_without_empty_trips(tour) for tour in fleet_problem.announced_tours(ledger)]
+    if fleet_problem.is_under_rules:
+        timer = TourTimer(problem) if problem.orders and tours else None
+        for index, tour in enumerate(tours):
+            if timer and timer.time(index, tour).is_legal:
+                yield from (fleet_problem.names[stop] for stop in tour if stop != DEPOT)
+        return
     for vehicle, legs in zip(problem.vehicles, timetable(problem, tours), strict=True):
         trip: list[str] = []
         for leg in legs:

@@ -7,19 +7,19 @@ from math import inf
 from antfleet import colony
 from antfleet.colony import DEPOT, Loading, Problem
 from antfleet.colony.kernel.network import measure
-from antfleet.colony.problem import ANY_VEHICLE, Tour
+from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Tour
+from antfleet.colony.rules import starts_away
 from antfleet.model import fleet_settings, order_rules
 from antfleet.model.dimensions import folded_amounts, folded_capacity, limited_dimensions
 from antfleet.model.times import seconds_of
 from antfleet.planning.events.progress import free_time
 from antfleet.planning.problem.precedence import precedence
 from antfleet.planning.state.calendar import Shift, WorkingDay
-from antfleet.planning.state.ledger import Ledger, is_depot, is_under_way, takes_new_work
+from antfleet.planning.state.ledger import Ledger, is_depot, is_origin, is_under_way, takes_new_work
 from antfleet.travel.travel_times import DEPOT_PLACE, TravelTimes
 from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, PRESET_PAPER
-from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED
+from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED, STATUS_PLANNED, Stop
 from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 Windows = tuple[tuple[float, float], ...]
@@ -49,6 +49,12 @@ class FleetProblem:
     dimensions: Sequence[str]
     day: WorkingDay
     first_idle: float  # when a vehicle first stands at the depot, by the last plan
+    places: Sequence[int]  # each one's number among the travel times
+    is_under_rules: bool = False  # if so, an order with an origin has two of the entries
+
+    @property
+    def origins(self) -> set[int]:
+        return {order.origin for order in self.problem.orders} - {NO_ORIGIN}
 
     def for_search(self, problem: Problem) -> Problem:
         """No order at the depot is overdue while no vehicle stands there to take it."""
@@ -64,27 +70,35 @@ class FleetProblem:
 
     def announced_tours(self, ledger: Ledger) -> list[Tour]:
         """The last plan, from where each vehicle now stands."""
-        index = {entry.order.id: order for order, entry in enumerate(self.entries)}
+        origins = self.origins if self.is_under_rules else ()
+        index = {(e.order.id, order in origins): order for order, e in enumerate(self.entries)}
         told = {each.vehicle_id: each.stops for each in ledger.state.plan.assignments}
         tours = []
-        for vehicle in self.vehicles:
+        for vehicle, stated in zip(self.vehicles, self.problem.vehicles, strict=True):
             tour = [DEPOT]
             for stop in told.get(vehicle.id, ()):
                 if is_depot(stop):
                     tour.append(DEPOT)
-                elif stop.order_id in index:
-                    tour.append(index[stop.order_id])
-                elif (entry := ledger.orders.get(stop.order_id)) and entry.status in _BEHIND:
+                elif (key := (stop.order_id, is_origin(stop))) in index:
+                    tour.append(index[key])
+                elif _is_behind(ledger, stop):
                     # The vehicle has got as far as this trip.
                     tour = tour[len(tour) - 1 - tour[::-1].index(DEPOT) :]
-            tours.append(tour[1:] if is_under_way(vehicle) else tour)
+            tours.append(tour[1:] if starts_away(self.problem, stated) else tour)
         return tours
 
     def without(self, orders: set[int]) -> "FleetProblem":
         kept = [place for place in range(len(self.names)) if place not in orders]
         problem = self.problem.with_only([i for i in kept if i < len(self.entries)])
         entries = [entry for i, entry in enumerate(self.entries) if i not in orders]
-        return replace(self, problem=problem, entries=entries, names=[self.names[i] for i in kept])
+        names, places = [self.names[i] for i in kept], [self.places[i] for i in kept]
+        return replace(self, problem=problem, entries=entries, names=names, places=places)
+
+
+def _is_behind(ledger: Ledger, stop: Stop) -> bool:
+    if not (entry := ledger.orders.get(stop.order_id)):
+        return stop.status == STATUS_DISPATCHED and stop.distance_meters > 0
+    return entry.status in _BEHIND or (is_origin(stop) and entry.status == STATUS_PLANNED)
 
 
 def build_problem(
@@ -102,7 +116,7 @@ def build_problem(
     for vehicle, shift in working:
         stated_vehicles.append(builder.vehicle(vehicle, shift, start_place=len(places)))
         if is_under_way(vehicle):
-            places.append(travel.place(_fictitious_depot(ledger, vehicle)))
+            places.append(travel.place(ledger.last_place(vehicle)))
             # Under its last order's name, the fictitious depot inherits that order's pheromone.
             last_stops = [*vehicle.driven[-1:], *vehicle.committed]
             names.append((last_stops[-1].order_id if last_stops else "") or f"\t{vehicle.id}")
@@ -121,7 +135,9 @@ def build_problem(
             carry_back_price=_carry_back_price(problem),
         )
     first_idle = _first_idle_time(ledger, vehicles) - ledger.now
-    return FleetProblem(problem, entries, vehicles, names, builder.dimensions, day, first_idle)
+    return FleetProblem(
+        problem, entries, vehicles, names, builder.dimensions, day, first_idle, places
+    )
 
 
 def expected_as_stated(
@@ -149,10 +165,6 @@ def _carry_back_price(problem: Problem) -> float:
     depot = len(problem.orders)
     lengths = measure(problem.space, depot, aboard)[0] + measure(problem.space, aboard, depot)[0]
     return 1.0 + float(lengths.max(initial=0.0))
-
-
-def _fictitious_depot(ledger: Ledger, vehicle: VehicleState) -> Location:
-    return vehicle.committed[-1].location if vehicle.committed else ledger.origin(vehicle)
 
 
 def _move_price(ledger: Ledger) -> float:
@@ -229,7 +241,7 @@ class _ProblemBuilder:
         is_delivery, ready = order_rules.is_delivery(order), order_rules.ready_time(order)
         release = ready - self.now if ready > self.now else -inf
         if release > 0 and not is_delivery:
-            windows, release = _opening_at(release, windows), -inf
+            windows, release = opening_at(release, windows), -inf
         return colony.Order(
             self.amounts(order.delivery),
             self.amounts(order.pickup) if order.pickup else (),
@@ -278,7 +290,7 @@ class _ProblemBuilder:
         return colony.UnderWay(place, load, deliverable)
 
 
-def _opening_at(time: float, windows: Windows) -> Windows:
+def opening_at(time: float, windows: Windows) -> Windows:
     """The parts of the windows after a time. If none is left, one that no one can meet."""
     later = [(max(start, time), end) for start, end in windows or [(-inf, inf)] if end >= time]
     return tuple(later) or ((-1.0, -1.0),)

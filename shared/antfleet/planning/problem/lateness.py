@@ -3,14 +3,14 @@
 from dataclasses import replace
 from math import inf
 
-from antfleet.colony import DEPOT, Loading, Order, Problem
-from antfleet.colony.timetable import timetable
+from antfleet.colony import Leg, Loading, Order, Problem
+from antfleet.colony.timetable import TourTimer, timetable
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.ledger import Ledger
 
 
 def excuse_lateness(ledger: Ledger, fleet_problem: FleetProblem) -> FleetProblem:
-    """Stretch such parcels' last windows to their arrivals, so that the search can serve them.
+    """Allows such parcels to be as late as they will be, so that the search can serve them.
 
     The arrivals are those of the announced sequence, or by deadline if fewer are then late.
     """
@@ -21,34 +21,44 @@ def excuse_lateness(ledger: Ledger, fleet_problem: FleetProblem) -> FleetProblem
     tours = fleet_problem.announced_tours(ledger)
     turn = {index: turn for tour in tours for turn, index in enumerate(tour)}
     announced = sorted(aboard, key=lambda index: turn.get(index, inf))
-    late = _late_arrivals(problem, announced)
+    late = _late_arrivals(fleet_problem, announced)
     if not any(late):
         return fleet_problem
     by_deadline = _late_arrivals(
-        problem, sorted(announced, key=lambda i: _deadline(problem.orders[i]))
+        fleet_problem, sorted(announced, key=lambda i: _deadline(problem.orders[i]))
     )
     orders = list(problem.orders)
     for choices in zip(late, by_deadline, strict=True):
         for index, arrival in min(choices, key=len).items():
-            orders[index] = _open_until(orders[index], arrival)
+            if fleet_problem.is_under_rules:
+                lateness = max(orders[index].max_lateness, arrival - _deadline(orders[index]))
+                orders[index] = orders[index]._replace(max_lateness=lateness)
+            else:
+                orders[index] = _open_until(orders[index], arrival)
     return replace(fleet_problem, problem=replace(problem, orders=orders))
 
 
-def _late_arrivals(problem: Problem, sequence: list[int]) -> list[dict[int, float]]:
+def _late_arrivals(fleet_problem: FleetProblem, sequence: list[int]) -> list[dict[int, float]]:
     """For each vehicle, if it serves its parcels in that sequence."""
+    problem = fleet_problem.problem
     tours: list[list[int]] = [[] for _ in problem.vehicles]
     orders = list(problem.orders)
     for index in sequence:
         tours[orders[index].vehicle].append(index)
         orders[index] = _open_until(orders[index], inf)
-    return [
-        {
-            leg.to: leg.arrive
-            for leg in legs
-            if leg.to != DEPOT and leg.arrive > _deadline(problem.orders[leg.to])
-        }
-        for legs in timetable(replace(problem, orders=orders), tours)
-    ]
+    if fleet_problem.is_under_rules:
+        timer = TourTimer(replace(problem, orders=orders))
+        routes = [
+            timer.time(*each, leave=-inf).legs if each[1] else [] for each in enumerate(tours)
+        ]
+    else:
+        routes = timetable(replace(problem, orders=orders), tours)
+    return [_those_late(problem, legs) for legs in routes]
+
+
+def _those_late(problem: Problem, legs: list[Leg]) -> dict[int, float]:
+    visits = (leg for leg in legs if leg.to >= 0)
+    return {v.to: v.arrive for v in visits if v.arrive > _deadline(problem.orders[v.to])}
 
 
 def _deadline(order: Order) -> float:

@@ -12,15 +12,19 @@ from antfleet.colony import Loading
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import ANY_VEHICLE
 from antfleet.colony.timetable import service_start
-from antfleet.model import fleet_settings, order_rules
+from antfleet.model import fleet_settings, order_rules, sites
+from antfleet.model.further_rules import rules_of_order
 from antfleet.model.times import LAST_NAMEABLE_SECONDS
 from antfleet.planning.problem.fleet_problem import ON_DUTY, FleetProblem
+from antfleet.planning.problem.rules import DEPOT_SKILL, depot_needed
 from antfleet.planning.state import cargo
 from antfleet.planning.state.calendar import WorkingDay, shift_of
-from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
+from antfleet.planning.state.ledger import Ledger, is_broken_down, is_uncollected, takes_new_work
+from antfleet.travel.area import is_within
 from antfleet.travel.geometry import straight_meters
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1 import plan_pb2
+from antfleet.v1.fleet_pb2 import PRESET_PAPER
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.state_pb2 import OrderState
 
@@ -40,11 +44,17 @@ UNREACHABLE = Explanation(
 )
 
 
-def out_of_area(ledger: Ledger, location: Location) -> Explanation:
-    fleet, radius = ledger.fleet, fleet_settings.service_radius_meters(ledger.fleet)
-    detail = f"It lies {straight_meters(location, fleet.depot) / 1000:,.0f} km from the depot."
+def places_to_visit(entry: OrderState) -> list[Location]:
+    order = entry.order
+    return [order.location, order.origin.location] if is_uncollected(entry) else [order.location]
+
+
+def out_of_area(ledger: Ledger, entry: OrderState, location: Location) -> Explanation:
+    fleet, subject = ledger.fleet, "It" if location == entry.order.location else "Its origin"
+    meters = min(straight_meters(location, base) for base in sites.bases_of(fleet))
+    detail = f"{subject} lies {meters / 1000:,.0f} km from the depot."
     swapped = Location(lat=location.lon, lon=location.lat)
-    if fleet_settings.is_geographic(fleet) and straight_meters(swapped, fleet.depot) <= radius:
+    if fleet_settings.is_geographic(fleet) and is_within(fleet, swapped):
         return Explanation(plan_pb2.REASON_OUT_OF_AREA, f"{detail} Its lat and lon may be swapped.")
     return Explanation(
         plan_pb2.REASON_OUT_OF_AREA, f"{detail} Check its location, or raise service_radius_km."
@@ -63,10 +73,14 @@ def why_not_today(
             "or to the depot with POST /transfers, or make the vehicle available again."
         )
         return Explanation(plan_pb2.REASON_STRANDED, detail)
-    if travel.unreachable and travel.place(order.location) in travel.unreachable:
+    if explanation := _why_not_in_this_fleet(ledger, entry, is_aboard):
+        return explanation
+    if travel.unreachable and not all(map(travel.reaches, places_to_visit(entry))):
         return UNREACHABLE
-    if order.time_windows or order.HasField("ready"):
-        starts = (start for start, end in order_rules.time_windows(order) if end >= ledger.now)
+    for visit in (order, order.origin) if is_uncollected(entry) else (order,):
+        if not (visit.time_windows or order.HasField("ready")):
+            continue
+        starts = (start for start, end in order_rules.time_windows(visit) if end >= ledger.now)
         if max(min(starts, default=-inf), order_rules.ready_time(order)) >= day.legal_end:
             return Explanation(
                 plan_pb2.REASON_LATER_DAY, "It is due on a later day, and is planned then."
@@ -118,6 +132,47 @@ class _Drives(NamedTuple):
     depot: int
 
 
+def why_unfit(
+    fleet_problem: FleetProblem, order: colony.Order, vehicles: Sequence[colony.Vehicle]
+) -> Explanation | None:
+    """What keeps all these vehicles from carrying the order, whatever the time."""
+    # A parcel that has been loaded asks for no skill, not even to be on duty.
+    if not order.skills:
+        return None
+    if not (vehicles := [v for v in vehicles if ON_DUTY in v.skills]):
+        return Explanation(
+            plan_pb2.REASON_NO_VEHICLE, "No vehicle is on duty. Add one, or make one available."
+        )
+    if not (vehicles := [v for v in vehicles if order.skills <= v.skills]):
+        skills = ", ".join(
+            sorted(s for s in order.skills - {ON_DUTY} if not s.startswith(DEPOT_SKILL))
+        )
+        return Explanation(
+            plan_pb2.REASON_MISSING_SKILLS,
+            f"No vehicle on duty has all of these skills: {skills}. Add one that does.",
+        )
+    is_held = any(has_room(vehicle, order) for vehicle in vehicles)
+    return None if is_held else _too_large(fleet_problem, order, vehicles)
+
+
+def _why_not_in_this_fleet(
+    ledger: Ledger, entry: OrderState, is_aboard: bool
+) -> Explanation | None:
+    fleet, depot_id = ledger.fleet, depot_needed(entry)
+    if fleet.search.preset == PRESET_PAPER and (lacking := rules_of_order(entry.order)):
+        detail = f'The preset "paper" lacks these rules: {", ".join(lacking)}. Use the default one.'
+        return Explanation(plan_pb2.REASON_NO_VEHICLE, detail)
+    if is_aboard or is_uncollected(entry) or (depot_id is None and fleet.HasField("depot")):
+        return None
+    if not (depots := sites.depots_of(fleet)):
+        detail = "The fleet has no depot. Give the order an origin, or transfer it to a vehicle."
+        return Explanation(plan_pb2.REASON_UNKNOWN_DEPOT, detail)
+    if depot_id is not None and depot_id not in depots:
+        detail = f'The fleet has no depot "{depot_id}". Add it to depots, or change depot_id.'
+        return Explanation(plan_pb2.REASON_UNKNOWN_DEPOT, detail)
+    return None
+
+
 def _obstacle(
     ledger: Ledger,
     fleet_problem: FleetProblem,
@@ -125,25 +180,13 @@ def _obstacle(
     vehicles: Sequence[colony.Vehicle],
     drives: _Drives,
 ) -> Explanation | None:
-    # A parcel that has been loaded asks for no skill, not even to be on duty.
+    if unfit := why_unfit(fleet_problem, order, vehicles):
+        return unfit
     is_loaded = not order.skills
-    if not is_loaded:
-        if not (vehicles := [v for v in vehicles if ON_DUTY in v.skills]):
-            return Explanation(
-                plan_pb2.REASON_NO_VEHICLE, "No vehicle is on duty. Add one, or make one available."
-            )
-        if not (vehicles := [v for v in vehicles if order.skills <= v.skills]):
-            skills = ", ".join(sorted(order.skills - {ON_DUTY}))
-            return Explanation(
-                plan_pb2.REASON_MISSING_SKILLS,
-                f"No vehicle on duty has all of these skills: {skills}. Add one that does.",
-            )
-        if not any(_holds(v, order) for v in vehicles):
-            return _too_large(fleet_problem, order, vehicles)
-
+    vehicles = [vehicle for vehicle in vehicles if order.skills <= vehicle.skills]
     first_arrival = first_return = inf
     for vehicle in vehicles:
-        if is_loaded or _holds(vehicle, order):
+        if is_loaded or has_room(vehicle, order):
             arrival = _first_arrival(fleet_problem.problem.reload, order, vehicle, drives)
             home = service_start(order, arrival) + order.service + drives.back
             if home <= vehicle.shift_end + vehicle.max_overtime + 1e-6:
@@ -172,7 +215,7 @@ def _needed(order: colony.Order) -> tuple[float, ...]:
     return tuple(map(max, order.delivery, order.pickup)) if order.pickup else order.delivery
 
 
-def _holds(vehicle: colony.Vehicle, order: colony.Order) -> bool:
+def has_room(vehicle: colony.Vehicle, order: colony.Order) -> bool:
     return all(
         need <= room + 1e-6 for need, room in zip(_needed(order), vehicle.capacity, strict=True)
     )

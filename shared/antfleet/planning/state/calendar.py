@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from antfleet.model import fleet_settings
-from antfleet.model.local_time import DAY_SECONDS, instant, parse_local_time
+from antfleet.model.local_time import instant, parse_local_time, shift_hours
 from antfleet.model.times import seconds_of
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.state_pb2 import VehicleState
@@ -84,5 +84,5 @@ def _shift_on(vehicle: Vehicle, zone: ZoneInfo, day: date) -> Shift:
 
 @lru_cache(maxsize=4096)
 def _hours_on(start_text: str, end_text: str, zone: ZoneInfo, day: date) -> tuple[float, float]:
-    start, end = parse_local_time(start_text or "00:00"), parse_local_time(end_text or "24:00")
-    return instant(day, start, zone), instant(day, end if end > start else end + DAY_SECONDS, zone)
+    start, end = shift_hours(start_text, end_text)
+    return instant(day, start, zone), instant(day, end, zone)

@@ -4,9 +4,9 @@ from collections.abc import Mapping, MutableMapping, Sequence
 from itertools import accumulate
 
 from antfleet.model.dimensions import folded_amounts, folded_capacity
-from antfleet.planning.state.ledger import Ledger
+from antfleet.planning.state.ledger import Ledger, is_uncollected
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.state_pb2 import Trip, VehicleState
+from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
 
 
 def add(amounts: MutableMapping[str, float], change: Mapping[str, float], sign: int = 1) -> None:
@@ -14,18 +14,32 @@ def add(amounts: MutableMapping[str, float], change: Mapping[str, float], sign: 
         amounts[dimension] = amounts.get(dimension, 0.0) + sign * amount
 
 
-def load_trip(ledger: Ledger, vehicle: VehicleState, orders: Sequence[Order]) -> None:
+def load_trip(ledger: Ledger, vehicle: VehicleState, entries: Sequence[OrderState]) -> None:
     """Parcels are loaded by name. Bulk fills the truck, but for the room that pickups will need."""
     trip = vehicle.trips.add()
+    # Goods that are yet to be collected count as picked up.
+    orders = [Order(pickup=e.order.delivery) if is_uncollected(e) else e.order for e in entries]
     for order in orders:
         add(trip.stock, order.delivery)
-        if ledger.is_parcel(order):
+        if order.id and ledger.is_parcel(order):
             trip.parcel_ids.append(order.id)
     if ledger.is_bulk:
         amounts = [(folded_amounts(o.pickup), folded_amounts(o.delivery)) for o in orders]
         for dimension, capacity in folded_capacity(vehicle.terms).items():
             changes = (on.get(dimension, 0.0) - off.get(dimension, 0.0) for on, off in amounts)
             trip.stock[dimension] = capacity - max(accumulate(changes, initial=0.0))
+
+
+def take_on(trip: Trip, order: Order) -> None:
+    add(trip.stock, order.delivery)
+    trip.parcel_ids.append(order.id)
+
+
+def put_down(vehicle: VehicleState, order: Order) -> None:
+    """The parcel is not aboard, or no longer, although it has not been delivered."""
+    for trip in carrying_trips(vehicle, order.id):
+        add(trip.stock, order.delivery, -1)
+    hand_over(vehicle, order.id)
 
 
 def serve(trip: Trip, order: Order, sign: int = 1) -> None:

@@ -3,18 +3,24 @@
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
+from antfleet.model import sites
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.state import cargo
 from antfleet.planning.state.calendar import Shift, shift_of
-from antfleet.planning.state.ledger import Ledger, is_depot, is_under_way
+from antfleet.planning.state.ledger import Ledger, is_break, is_depot, is_origin, is_under_way
 from antfleet.travel.geometry import part_way
+from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import (
     STATUS_DISPATCHED,
     STATUS_DONE,
     STATUS_PLANNED,
     STATUS_UNASSIGNED,
+    STOP_KIND_DEPOT,
+    STOP_KIND_ORDER,
+    STOP_KIND_ORIGIN,
     Status,
     Stop,
+    StopKind,
 )
 from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
 
@@ -34,25 +40,36 @@ def dispatch_due(
 def dispatch(ledger: Ledger, vehicle: VehicleState, stop: Stop, trip_stops: Sequence[Stop]) -> None:
     """Commit the vehicle to a stop. If that begins a trip, load `trip_stops` up to the depot."""
     if not is_under_way(vehicle):
-        if is_depot(stop):
+        stays_put = not stop.order_id and stop.location == ledger.last_place(vehicle)
+        if stays_put and is_depot(stop):
             return
-        to_load = takewhile(lambda other: not is_depot(other), trip_stops)
-        _begin_trip(ledger, vehicle, [ledger.orders[s.order_id] for s in to_load], stop)
+        if not stays_put:
+            _begin_trip(ledger, vehicle, trip_stops, stop)
     vehicle.committed.append(stop)
     vehicle.committed[-1].status = STATUS_DISPATCHED
-    if not is_depot(stop):
-        entry = ledger.orders[stop.order_id]
-        entry.status, entry.vehicle_id = STATUS_DISPATCHED, vehicle.id
-        entry.ClearField("broken_promise")
+    if not stop.order_id:
+        return
+    entry = ledger.orders[stop.order_id]
+    entry.vehicle_id = vehicle.id
+    entry.ClearField("broken_promise")
+    if is_origin(stop):
+        entry.status = STATUS_PLANNED
+        cargo.take_on(vehicle.trips[-1], entry.order)
+    else:
+        entry.status = STATUS_DISPATCHED
         cargo.serve(vehicle.trips[-1], entry.order)
 
 
-def _begin_trip(
-    ledger: Ledger, vehicle: VehicleState, entries: list[OrderState], first: Stop
-) -> None:
+def _begin_trip(ledger: Ledger, vehicle: VehicleState, stops: Sequence[Stop], first: Stop) -> None:
+    """A drive that does not begin at the depot is kept as a trip too, but it does not count."""
     work_in(vehicle, shift_of(ledger.fleet, vehicle, seconds_of(first.leave)))
+    if ledger.last_place(vehicle) != ledger.depot(vehicle):
+        vehicle.trips.add()
+        return
     vehicle.trips_that_day += 1
-    cargo.load_trip(ledger, vehicle, [entry.order for entry in entries])
+    to_load = takewhile(lambda stop: not is_depot(stop), stops)
+    entries = [ledger.orders[stop.order_id] for stop in to_load if stop.kind == STOP_KIND_ORDER]
+    cargo.load_trip(ledger, vehicle, entries)
 
 
 def work_in(vehicle: VehicleState, shift: Shift) -> None:
@@ -60,9 +77,20 @@ def work_in(vehicle: VehicleState, shift: Shift) -> None:
         vehicle.worked_date, vehicle.trips_that_day = shift.date.toordinal(), 0
 
 
-def committed_index(vehicle: VehicleState, order_id: str) -> int | None:
+def committed_index(
+    vehicle: VehicleState, order_id: str, kind: StopKind.ValueType = STOP_KIND_ORDER
+) -> int | None:
     """Of the order's stop or, for an empty id, of the next depot stop."""
-    return next((i for i, stop in enumerate(vehicle.committed) if stop.order_id == order_id), None)
+    wanted = (order_id, kind if order_id else STOP_KIND_DEPOT)
+    return next(
+        (i for i, s in enumerate(vehicle.committed) if (s.order_id, s.kind) == wanted), None
+    )
+
+
+def is_being_collected(ledger: Ledger, entry: OrderState) -> bool:
+    """Whether a vehicle has been dispatched to the order's origin."""
+    vehicle = ledger.vehicles.get(entry.vehicle_id)
+    return bool(vehicle and committed_index(vehicle, entry.order.id, STOP_KIND_ORIGIN) is not None)
 
 
 def trip_at(vehicle: VehicleState, index: int) -> Trip:
@@ -78,20 +106,59 @@ def finish_stop(
     set_seconds(stop.arrive, min(time, seconds_of(stop.arrive)))
     set_seconds(stop.leave, min(time, seconds_of(stop.leave)))
     if is_depot(stop):
-        del vehicle.trips[0]
-        vehicle.ClearField("origin")
-        vehicle.free_seconds = time + seconds_of(ledger.fleet.reload)
+        _end_trip(ledger, vehicle, stop.location, time)
     else:
-        entry = ledger.orders[stop.order_id]
-        if status != STATUS_DONE:
-            cargo.serve(trip_at(vehicle, index), entry.order, -1)
-        close_order(ledger, entry, status, time)
+        if stop.order_id:
+            _settle_order(ledger, vehicle, index, status, time)
+        has_moved = bool(stop.order_id) or stop.location != ledger.origin(vehicle)
         if time >= vehicle.free_seconds or not vehicle.HasField("origin"):
-            vehicle.origin.CopyFrom(stop.location)
             vehicle.free_seconds = time
+            if has_moved:
+                vehicle.origin.CopyFrom(stop.location)
     vehicle.driven.append(stop)
     del vehicle.committed[index]
     vehicle.ClearField("arrived_seconds")
+
+
+def _end_trip(ledger: Ledger, vehicle: VehicleState, place: Location, time: float) -> None:
+    """What has not been delivered now lies at the vehicle's depot."""
+    depot_id = sites.depot_id_of(ledger.fleet, vehicle.terms) or ""
+    for order_id in vehicle.trips[0].parcel_ids if ledger.fleet.depots else ():
+        ledger.orders[order_id].left_at_depot_id = depot_id
+    del vehicle.trips[0]
+    vehicle.free_seconds = time
+    if place == ledger.depot(vehicle):
+        vehicle.ClearField("origin")
+        vehicle.has_reached_depot = vehicle.terms.HasField("start")
+        vehicle.free_seconds += seconds_of(ledger.fleet.reload)
+    else:
+        vehicle.origin.CopyFrom(place)
+
+
+def _settle_order(
+    ledger: Ledger, vehicle: VehicleState, index: int, status: Status.ValueType, time: float
+) -> None:
+    stop = vehicle.committed[index]
+    entry = ledger.orders[stop.order_id]
+    if is_origin(stop) and status == STATUS_DONE:
+        entry.collected = True
+        return
+    if is_origin(stop):
+        if (delivery := committed_index(vehicle, stop.order_id)) is not None:
+            _drop_committed(ledger, vehicle, delivery, status)
+        retract_announcement(ledger, entry)
+        cargo.put_down(vehicle, entry.order)
+    elif status != STATUS_DONE:
+        cargo.serve(trip_at(vehicle, index), entry.order, -1)
+    close_order(ledger, entry, status, time)
+
+
+def finish_breaks(ledger: Ledger, vehicle: VehicleState, time: float) -> None:
+    """No one reports a break: it is over when its time is."""
+    while vehicle.committed and is_break(rest := vehicle.committed[0]):
+        if seconds_of(rest.finish) > time:
+            return
+        finish_stop(ledger, vehicle, 0, STATUS_DONE, seconds_of(rest.finish))
 
 
 def close_order(ledger: Ledger, entry: OrderState, status: Status.ValueType, time: float) -> None:
@@ -105,13 +172,14 @@ def close_order(ledger: Ledger, entry: OrderState, status: Status.ValueType, tim
 
 
 def withdraw(ledger: Ledger, entry: OrderState) -> None:
-    """Take an order's stop from its vehicle, dispatched or not."""
+    """Take an order's stops from its vehicle, dispatched or not."""
     if not (vehicle := ledger.vehicles.get(entry.vehicle_id)):
         return
     retract_announcement(ledger, entry)
-    if (index := committed_index(vehicle, entry.order.id)) is not None:
-        _take_back(ledger, vehicle, index)
-        _unload_if_not_left(vehicle)
+    for kind in (STOP_KIND_ORDER, STOP_KIND_ORIGIN):
+        if (index := committed_index(vehicle, entry.order.id, kind)) is not None:
+            _take_back(ledger, vehicle, index)
+            _unload_if_not_left(vehicle)
 
 
 def retract_announcement(ledger: Ledger, entry: OrderState) -> None:
@@ -152,9 +220,12 @@ def _drop_committed(
 ) -> None:
     if index == 0:
         vehicle.ClearField("arrived_seconds")
-    if not is_depot(stop := vehicle.committed[index]):
+    if (stop := vehicle.committed[index]).order_id:
         entry = ledger.orders[stop.order_id]
-        cargo.serve(trip_at(vehicle, index), entry.order, -1)
+        if is_origin(stop):
+            cargo.put_down(vehicle, entry.order)
+        else:
+            cargo.serve(trip_at(vehicle, index), entry.order, -1)
         entry.status = status
     del vehicle.committed[index]
 
@@ -166,7 +237,7 @@ def _halt(ledger: Ledger, vehicle: VehicleState, stop: Stop) -> None:
     if ledger.assumes_progress:
         # The rest of the plan is still taken as driven, from no later than it would have been.
         now = min(now, seconds_of(stop.finish))
-    if now <= leave:
+    if now <= leave or (is_break(stop) and not stop.distance_meters):
         return
     if not ledger.assumes_progress and seconds_of(vehicle.position.time) > leave:
         vehicle.origin.CopyFrom(vehicle.position.location)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from antfleet.model import fleet_settings, order_rules
+from antfleet.model import fleet_settings, order_rules, sites
 from antfleet.model.times import seconds_of, timestamp
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import (
@@ -13,14 +13,16 @@ from antfleet.v1.fleet_pb2 import (
     Fleet,
 )
 from antfleet.v1.location_pb2 import Location
-from antfleet.v1.order_pb2 import Order
+from antfleet.v1.order_pb2 import Order, Origin
 from antfleet.v1.plan_pb2 import (
     STATUS_CANCELLED,
     STATUS_DISPATCHED,
     STATUS_DONE,
     STATUS_FAILED,
     STATUS_PLANNED,
+    STOP_KIND_BREAK,
     STOP_KIND_DEPOT,
+    STOP_KIND_ORIGIN,
     Stop,
 )
 from antfleet.v1.state_pb2 import FleetState, OrderState, VehicleState
@@ -81,7 +83,7 @@ class Ledger:
         return self.fleet.progress == PROGRESS_ASSUMED
 
     def is_parcel(self, order: Order) -> bool:
-        return not self.is_bulk and order_rules.is_delivery(order)
+        return order.HasField("origin") if self.is_bulk else order_rules.is_delivery(order)
 
     def open_orders(self) -> Iterator[OrderState]:
         return (entry for entry in self.orders.values() if entry.status not in FINISHED)
@@ -97,7 +99,23 @@ class Ledger:
         return self.vehicles[vehicle_id]
 
     def origin(self, vehicle: VehicleState) -> Location:
-        return vehicle.origin if vehicle.HasField("origin") else self.fleet.depot
+        """Where the vehicle is before its committed stops."""
+        if vehicle.HasField("origin"):
+            return vehicle.origin
+        site_of = sites.depot_of if vehicle.has_reached_depot else sites.start_of
+        return site_of(self.fleet, vehicle.terms)
+
+    def last_place(self, vehicle: VehicleState) -> Location:
+        """Where it is after them."""
+        return vehicle.committed[-1].location if vehicle.committed else self.origin(vehicle)
+
+    def depot(self, vehicle: VehicleState) -> Location:
+        return sites.depot_of(self.fleet, vehicle.terms)
+
+    def visit(self, stop: Stop) -> Order | Origin:
+        """What has the place, the service time and the time windows of an order's stop."""
+        order = self.orders[stop.order_id].order
+        return order.origin if is_origin(stop) else order
 
     def reject(self, error: RefusedError, order_id: str = "", vehicle_id: str = "") -> None:
         self.rejections.append(
@@ -114,6 +132,18 @@ class Ledger:
 
 def is_depot(stop: Stop) -> bool:
     return stop.kind == STOP_KIND_DEPOT
+
+
+def is_origin(stop: Stop) -> bool:
+    return stop.kind == STOP_KIND_ORIGIN
+
+
+def is_break(stop: Stop) -> bool:
+    return stop.kind == STOP_KIND_BREAK
+
+
+def is_uncollected(entry: OrderState) -> bool:
+    return entry.order.HasField("origin") and not entry.collected
 
 
 def is_broken_down(vehicle: VehicleState) -> bool:

@@ -28,6 +28,9 @@ def roll_vehicle(ledger: Ledger, vehicle: VehicleState) -> Shift:
             take_back_all(ledger, vehicle)
             del vehicle.trips[:]
             vehicle.ClearField("origin")
+    if is_new_day and not (vehicle.trips or vehicle.committed):
+        vehicle.ClearField("origin")
+        vehicle.has_reached_depot = False
     if shift.start <= ledger.now:
         while vehicle.driven and seconds_of(vehicle.driven[0].finish) < shift.start:
             del vehicle.driven[0]

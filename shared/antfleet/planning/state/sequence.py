@@ -1,29 +1,47 @@
 """The stop that a driver has really gone to, which need not be the plan's next."""
 
+from antfleet.model import sites
 from antfleet.model.times import timestamp
-from antfleet.planning.state.commitment import committed_index, dispatch, release, withdraw
-from antfleet.planning.state.ledger import Ledger, is_broken_down, is_depot
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STOP_KIND_DEPOT, STOP_KIND_ORDER, Stop
+from antfleet.planning.state.commitment import (
+    committed_index,
+    dispatch,
+    finish_breaks,
+    release,
+    withdraw,
+)
+from antfleet.planning.state.ledger import Ledger, is_broken_down, is_depot, is_uncollected
+from antfleet.v1.plan_pb2 import STOP_KIND_DEPOT, STOP_KIND_ORDER, STOP_KIND_ORIGIN, Stop
 from antfleet.v1.state_pb2 import OrderState, VehicleState
+
+
+def next_stop_of(entry: OrderState) -> Stop:
+    """The order's origin until its goods have been collected, and then its own stop."""
+    order = entry.order
+    if is_uncollected(entry):
+        return Stop(kind=STOP_KIND_ORIGIN, order_id=order.id, location=order.origin.location)
+    return Stop(kind=STOP_KIND_ORDER, order_id=order.id, location=order.location)
 
 
 def go_to_order(
     ledger: Ledger, vehicle: VehicleState, entry: OrderState, time: float
 ) -> int | None:
-    """Commits the vehicle to the order's stop, and returns its index among the committed ones.
+    """Commits the vehicle to the order's next stop, and returns its index among the committed ones.
 
     Stops that the driver has passed over are planned again, unless the news is older than the
     vehicle's last. Returns None if the stop cannot be part of a trip that is dispatched or next.
     """
-    is_news = time >= vehicle.free_seconds
-    index = _planned_stop(ledger, vehicle, entry, is_news)
+    finish_breaks(ledger, vehicle, time)
+    is_news, stop = time >= vehicle.free_seconds, next_stop_of(entry)
+    index = (
+        _planned_stop(ledger, vehicle, stop, is_news) if entry.vehicle_id == vehicle.id else None
+    )
     if index is None:
-        if not (is_news and _could_serve_now(ledger, vehicle, entry)):
+        # Collected goods must be known to be aboard, however late the news of them comes.
+        if not (_could_serve_now(ledger, vehicle, entry) and (is_news or is_uncollected(entry))):
             return None
         withdraw(ledger, entry)
         release(ledger, vehicle, range(len(vehicle.committed)))
-        moment, order = timestamp(time), entry.order
-        stop = Stop(kind=STOP_KIND_ORDER, order_id=order.id, location=order.location)
+        moment = timestamp(time)
         stop.MergeFrom(Stop(leave=moment, arrive=moment, finish=moment))
         dispatch(ledger, vehicle, stop, [])
     elif index and is_news and not any(map(is_depot, vehicle.committed[:index])):
@@ -35,28 +53,25 @@ def go_to_order(
 
 
 def turn_home(ledger: Ledger, vehicle: VehicleState, time: float) -> None:
-    """Commits a vehicle that is in the middle of a trip to the depot."""
-    moment = timestamp(time)
-    stop = Stop(kind=STOP_KIND_DEPOT, location=ledger.fleet.depot, leave=moment, arrive=moment)
-    dispatch(ledger, vehicle, stop, [])
-    announced = ledger.announced.get(vehicle.id, [])
-    del announced[: 1 + next((i for i, s in enumerate(announced) if is_depot(s)), len(announced))]
+    """Commits a vehicle in the middle of a trip to where that was to end."""
+    announced, moment = ledger.announced.get(vehicle.id, []), timestamp(time)
+    index = next((i for i, stop in enumerate(announced) if is_depot(stop)), len(announced))
+    home = sites.end_of(ledger.fleet, vehicle.terms) or ledger.depot(vehicle)
+    place = announced[index].location if announced[index:] else home
+    dispatch(
+        ledger, vehicle, Stop(kind=STOP_KIND_DEPOT, location=place, leave=moment, arrive=moment), []
+    )
+    del announced[: index + 1]
 
 
-def _planned_stop(
-    ledger: Ledger, vehicle: VehicleState, entry: OrderState, is_news: bool
-) -> int | None:
+def _planned_stop(ledger: Ledger, vehicle: VehicleState, stop: Stop, is_news: bool) -> int | None:
     """Finds the stop among the committed ones, after dispatching it if the driver is ahead."""
-    order_id = entry.order.id
-    if entry.vehicle_id != vehicle.id:
-        return None
     # A parcel that was to ride back to the depot may be delivered on the way there after all.
-    is_aboard = is_news and _is_aboard(vehicle, order_id)
-    if entry.status == STATUS_DISPATCHED:
-        index = committed_index(vehicle, order_id)
+    is_aboard = is_news and _is_aboard(vehicle, stop.order_id)
+    if (index := committed_index(vehicle, stop.order_id, stop.kind)) is not None:
         return None if is_aboard and any(map(is_depot, vehicle.committed[1:index])) else index
-    announced = ledger.announced.setdefault(vehicle.id, [])
-    index = next((i for i, stop in enumerate(announced) if stop.order_id == order_id), None)
+    announced, wanted = ledger.announced.setdefault(vehicle.id, []), (stop.order_id, stop.kind)
+    index = next((i for i, s in enumerate(announced) if (s.order_id, s.kind) == wanted), None)
     if index is None or any(map(is_depot, announced[:index])):
         return None
     if is_aboard and any(map(is_depot, vehicle.committed)):
@@ -67,6 +82,8 @@ def _planned_stop(
 
 
 def _could_serve_now(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> bool:
+    if is_uncollected(entry):
+        return not is_broken_down(vehicle)
     if ledger.is_parcel(entry.order):
         return _is_aboard(vehicle, entry.order.id)
     return bool(vehicle.trips) and not is_broken_down(vehicle)
