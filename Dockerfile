@@ -3,6 +3,7 @@
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY proto proto
 COPY shared shared
 COPY services services
 # The embedded servers are for `antfleet up`; a container is given a Kafka and a Redis.

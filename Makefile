@@ -6,6 +6,7 @@ PYTHON ?= $(shell for python in python3 python3.11 python3.12 python3.13 python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 RELEASED_SCHEMA := proto/released.binpb
+FIRST_RELEASE := a0d4bbb
 
 # $(call generate,FOLDER) writes the code for proto/ under FOLDER.
 generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --mypy_out=quiet:$(1) \
@@ -13,7 +14,7 @@ generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --mypy_o
 	--include_source_info --descriptor_set_out=$(1)/antfleet/v1/schema.binpb \
 	$(sort $(wildcard proto/antfleet/v1/*.proto))
 
-.PHONY: help install demo test faults month lint lint-code lint-schema lint-deploy format proto \
+.PHONY: help install demo test faults alerts upgrade month lint lint-code lint-schema lint-deploy format proto \
 	release-schema constraints
 
 help: ## List these targets
@@ -29,6 +30,12 @@ test: .venv/has-test ## Run the tests
 
 faults: .venv/has-test ## Run the long fault test
 	$(BIN)/python -m tests.faults
+
+alerts: .venv/has-test ## Check which alerts each lasting fault fires; needs prometheus on PATH
+	$(BIN)/python -m tests.faults.alerts
+
+upgrade: .venv/has-test build/first-release/bin/antfleet ## Test upgrades from the first release
+	$(BIN)/python -m pytest tests/upgrade
 
 month: .venv/has-antfleet ## Audit two simulated months with unreliable drivers
 	$(BIN)/python -m benchmarks.month
@@ -70,6 +77,11 @@ constraints: ## Pin every dependency at its newest version
 	{ echo '# The versions that are tested. Written by `make constraints`.'; \
 		build/pins/bin/pip list --format=freeze --exclude-editable \
 		--exclude pip --exclude setuptools; } > constraints.txt
+
+build/first-release/bin/antfleet:
+	$(PYTHON) -m venv --clear build/first-release
+	git archive --prefix=source/ $(FIRST_RELEASE) | tar --extract --directory build/first-release
+	cd build/first-release && bin/pip install --quiet --constraint source/constraints.txt ./source
 
 $(BIN)/pip:
 	@test -n '$(PYTHON)' || { echo 'antfleet needs Python 3.11 or later on PATH.'; exit 1; }

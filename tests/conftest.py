@@ -10,7 +10,7 @@ from tests.support.system import system_up
 @pytest.fixture(scope="session")
 def system(tmp_path_factory):
     """A running `antfleet up`."""
-    with system_up(tmp_path_factory.mktemp("system")) as running:
+    with system_up(tmp_path_factory.mktemp("system"), json_topics=True) as running:
         yield running
 
 

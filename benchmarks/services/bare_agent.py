@@ -11,7 +11,7 @@ import time
 
 import faust
 
-from antfleet_services.runtime.kafka import topics
+from testkit.cluster import NAMES
 
 
 async def count(kafka, events, folder):
@@ -24,7 +24,7 @@ async def count(kafka, events, folder):
     )
     done = asyncio.Event()
 
-    @app.agent(app.topic(topics.ORDERS, topics.POSITIONS, key_type=bytes, value_serializer="json"))
+    @app.agent(app.topic(NAMES.orders, NAMES.positions, key_type=bytes, value_serializer="json"))
     async def take(stream):
         async for number, _ in stream.enumerate(1):
             if number == 1:

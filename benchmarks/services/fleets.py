@@ -12,8 +12,8 @@ import psutil
 
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime.kafka import topics
 from benchmarks.services.rig import City, rig_up, until
+from testkit.cluster import NAMES
 
 
 async def measure(fleets, orders, interval, rounds):
@@ -27,8 +27,8 @@ async def measure(fleets, orders, interval, rounds):
         sizes.append(record.ByteSize())
 
     async with rig_up() as rig:
-        await rig.follow(topics.WINDOWS, Window, on_window)
-        await rig.follow(topics.PLANS, PlanRecord, on_plan)
+        await rig.follow(NAMES.windows, Window, on_window)
+        await rig.follow(NAMES.plans, PlanRecord, on_plan)
         for number in range(fleets):
             await rig.write("PUT", f"fleet-{number}", city.fleet(4, interval=f"{interval}s"))
             batch = [city.order(str(n)) for n in range(orders)]

@@ -12,9 +12,8 @@ import numpy as np
 from antfleet.model.times import seconds_of
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.plan_pb2 import Assignment
-from antfleet_services.runtime.kafka import topics
 from benchmarks.services.rig import MORNING, City, rfc3339, rig_up, until
-from testkit.cluster import metric
+from testkit.cluster import NAMES, metric
 
 STAGES = ("waiting", "loading", "travel", "search", "planning", "storing", "publishing")
 
@@ -29,14 +28,11 @@ async def measure(orders, vehicles, budget, windows, time_windows):
         read[assignment.as_of.seconds] = time.time()
 
     async with rig_up() as rig:
-        await rig.follow(topics.WINDOWS, Window, on_window)
-        await rig.follow(topics.ASSIGNMENTS, Assignment, on_assignment)
-        fleet = city.fleet(vehicles, clock="manual", search={"time": f"{budget}s"})
-        order = city.order
-        if time_windows:
-            order, fleet["cutoff"] = city.timed_order, "13:00"
-            for vehicle in fleet["vehicles"]:
-                vehicle |= {"shift": {"start": "08:00", "end": "17:00"}, "max_overtime": "3600s"}
+        await rig.follow(NAMES.windows, Window, on_window)
+        await rig.follow(NAMES.assignments, Assignment, on_assignment)
+        order = city.timed_order if time_windows else city.order
+        new_fleet = city.timed_fleet if time_windows else city.fleet
+        fleet = new_fleet(vehicles, clock="manual", search={"time": f"{budget}s"})
         await rig.write("PUT", "city", fleet)
         await rig.write("POST", "city/orders", [order(str(n)) for n in range(orders)])
         watching = asyncio.create_task(_watch_memory(rig, megabytes))

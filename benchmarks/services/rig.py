@@ -33,6 +33,10 @@ class Rig:
         if response.status_code != 202 or response.json()["rejected"]:
             raise RuntimeError(f"ingest refuses {path}: {response.text[:500]}")
 
+    async def ask(self, path, body):
+        url = f"{self.service('publisher').url}/v1/fleets/{path}"
+        return (await self._http.post(url, json=body)).raise_for_status().json()
+
     async def follow(self, topic, message_type, on_message):
         tail = tail_messages(self.cluster.settings, topic, message_type, on_message)
         self.following.append(self._tasks.create_task(tail.run()))
@@ -76,6 +80,12 @@ class City:
     def fleet(self, vehicles, **terms):
         vans = [{"id": f"van-{n}", "capacity": {"kg": 800}} for n in range(vehicles)]
         return {"depot": {"lat": 52.09, "lon": 5.12}, "vehicles": vans} | terms
+
+    def timed_fleet(self, vehicles, **terms):
+        fleet = self.fleet(vehicles, cutoff="13:00", **terms)
+        for vehicle in fleet["vehicles"]:
+            vehicle |= {"shift": {"start": "08:00", "end": "17:00"}, "max_overtime": "3600s"}
+        return fleet
 
     def order(self, order_id):
         goods = {"kg": self._random.randint(1, 30)}

@@ -12,11 +12,10 @@ import time
 
 import orjson
 
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.kafka.records import Record, send_all
 from benchmarks.services.rig import City, rig_up
-from testkit.cluster import metric
+from testkit.cluster import NAMES, metric
 
 FLEETS, VEHICLES, LIST_LENGTH = 20, 50, 100
 
@@ -27,9 +26,9 @@ def endless_input(per_record):
     for number in range(20_000 // per_record):
         numbers = range(number * per_record, (number + 1) * per_record)
         if number // FLEETS % 10:
-            topic, items = topics.POSITIONS, [city.position(n % VEHICLES, now - n) for n in numbers]
+            topic, items = NAMES.positions, [city.position(n % VEHICLES, now - n) for n in numbers]
         else:
-            topic, items = topics.ORDERS, [city.order(str(n)) for n in numbers]
+            topic, items = NAMES.orders, [city.order(str(n)) for n in numbers]
         value = orjson.dumps(items if per_record > 1 else items[0])
         records.append(Record(topic, None, b"fleet-%d" % (number % FLEETS), value, headers=()))
     return itertools.cycle(records)

@@ -4,9 +4,9 @@ import argparse
 import asyncio
 
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.settings import SERVICES
 from benchmarks.services.rig import MORNING, City, rfc3339, rig_up, until
+from testkit.cluster import NAMES
 
 VEHICLES, INTERVAL_SECONDS, ORDERS_A_WINDOW = 8, 900, 10
 WINDOWS_A_DAY, ORDERING_WINDOWS = 86_400 // INTERVAL_SECONDS, 24
@@ -33,7 +33,7 @@ async def measure(fleets, days):
         vehicle["shift"] = {"start": "08:00", "end": "18:00"}
 
     async with rig_up() as rig:
-        await rig.follow(topics.PLANS, PlanRecord, lambda new: latest.update({new.fleet_id: new}))
+        await rig.follow(NAMES.plans, PlanRecord, lambda new: latest.update({new.fleet_id: new}))
         for fleet_id in latest:
             await rig.write("PUT", fleet_id, fleet)
         daily_orders = ORDERING_WINDOWS * ORDERS_A_WINDOW

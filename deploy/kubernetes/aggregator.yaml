@@ -23,7 +23,7 @@ spec:
         - { name: cache, emptyDir: {} }
       containers:
         - name: aggregator
-          image: antfleet:0.1.0
+          image: antfleet:0.2.0
           args: [run, aggregator]
           envFrom:
             - configMapRef: { name: antfleet }

@@ -23,7 +23,7 @@ spec:
         - { name: cache, emptyDir: {} }
       containers:
         - name: ingest
-          image: antfleet:0.1.0
+          image: antfleet:0.2.0
           args: [run, ingest]
           envFrom:
             - configMapRef: { name: antfleet }

@@ -24,7 +24,7 @@ spec:
       # Numba wants its cache writable, so the image's compiled search is copied to a volume.
       initContainers:
         - name: compiled-search
-          image: antfleet:0.1.0
+          image: antfleet:0.2.0
           command: [cp, -R, /var/cache/antfleet/compiled, /cache/]
           volumeMounts:
             - { name: cache, mountPath: /cache }
@@ -37,7 +37,7 @@ spec:
             capabilities: { drop: [ALL] }
       containers:
         - name: optimizer
-          image: antfleet:0.1.0
+          image: antfleet:0.2.0
           args: [run, optimizer]
           envFrom:
             - configMapRef: { name: antfleet }

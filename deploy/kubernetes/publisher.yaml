@@ -21,9 +21,23 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       volumes:
         - { name: cache, emptyDir: {} }
+      # Quotes use the image's compiled search, which Numba wants in a writable place.
+      initContainers:
+        - name: compiled-search
+          image: antfleet:0.2.0
+          command: [cp, -R, /var/cache/antfleet/compiled, /cache/]
+          volumeMounts:
+            - { name: cache, mountPath: /cache }
+          resources:
+            requests: { cpu: 100m, memory: 64Mi }
+            limits: { memory: 128Mi }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
       containers:
         - name: publisher
-          image: antfleet:0.1.0
+          image: antfleet:0.2.0
           args: [run, publisher]
           envFrom:
             - configMapRef: { name: antfleet }
@@ -43,7 +57,7 @@ spec:
             httpGet: { path: /healthz, port: metrics }
             timeoutSeconds: 5
           resources:
-            requests: { cpu: 250m, memory: 512Mi }
+            requests: { cpu: 500m, memory: 768Mi }
             limits: { memory: 2Gi }
           volumeMounts:
             - { name: cache, mountPath: /var/cache/antfleet }

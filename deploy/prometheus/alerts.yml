@@ -71,6 +71,14 @@ groups:
           summary: Plans are using estimates in place of road times.
           runbook: docs/runbook.md#antfleetroadtimesmissing
 
+      - alert: AntfleetRedisFailing
+        expr: sum(rate(antfleet_redis_errors_total[5m])) > 0
+        for: 10m
+        labels: { severity: ticket }
+        annotations:
+          summary: The optimizers cannot use Redis.
+          runbook: docs/runbook.md#antfleetredisfailing
+
       - alert: AntfleetOrdersUnassigned
         expr: max by (fleet) (antfleet_unassigned_orders) > 0
         for: 15m

@@ -148,6 +148,21 @@ tests:
               summary: Plans are using estimates in place of road times.
               runbook: docs/runbook.md#antfleetroadtimesmissing
 
+  - name: a restart of Redis is let pass, and an outage is not
+    interval: 1m
+    input_series:
+      - series: antfleet_redis_errors_total
+        values: 0 2x19 12+10x19
+    alert_rule_test:
+      - { eval_time: 12m, alertname: AntfleetRedisFailing, exp_alerts: [] }
+      - eval_time: 35m
+        alertname: AntfleetRedisFailing
+        exp_alerts:
+          - exp_labels: { severity: ticket }
+            exp_annotations:
+              summary: The optimizers cannot use Redis.
+              runbook: docs/runbook.md#antfleetredisfailing
+
   - name: orders that stay unassigned go to the dispatcher
     interval: 1m
     input_series:

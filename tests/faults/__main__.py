@@ -13,9 +13,10 @@ from tests.faults.sabotage import SAFEGUARDS
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.faults", description=__doc__)
-    parser.add_argument("--faults", type=int, default=210)
-    parser.add_argument("--orders", type=int, default=21_000)
+    parser.add_argument("--faults", type=int, default=500)
+    parser.add_argument("--orders", type=int, default=51_000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--brokers", type=int, choices=(1, 3), default=3)
     parser.add_argument("--without", choices=SAFEGUARDS, help="take this safeguard out")
     trial = Trial(**vars(parser.parse_args()), time_recovery=True)
 
@@ -26,8 +27,11 @@ def main():
 
     for (action, target), count in sorted(verdict.faults.items()):
         print(f"{count:5}  {action} {target}")
-    for name, seconds in verdict.recovery_seconds.items():
-        print(f"kill -9 of one {name}: every fleet has new assignments after {seconds:.1f} s")
+    recovery = verdict.recovery
+    for name, seconds in recovery.seconds.items():
+        print(f"kill -9 of {name}: every fleet has new assignments after {seconds:.1f} s")
+    if recovery.writes:
+        print(f"{recovery.refused_writes} of {recovery.writes} writes to living leaders refused")
     for line in verdict.crashes:
         print(f"crash: {line}")
     for line in verdict.breaches[:20]:
@@ -36,7 +40,7 @@ def main():
         f"{verdict.faults.total()} faults, {verdict.orders:,} orders accepted, "
         f"{len(verdict.crashes)} crashes, {len(verdict.breaches)} breaches"
     )
-    if verdict.breaches or verdict.crashes:
+    if verdict.breaches or verdict.crashes or recovery.refused_writes:
         sys.exit(1)
     shutil.rmtree(folder)
 

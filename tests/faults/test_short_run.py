@@ -3,7 +3,9 @@ from tests.faults.harness import Trial, run_trial
 
 
 def test_no_fault_loses_an_order_or_turns_back_a_version(tmp_path):
-    verdict = run_trial(Trial(faults=len(FIRST_FAULTS), orders=600, partitions=2), tmp_path)
+    trial = Trial(faults=len(FIRST_FAULTS), orders=600, partitions=2, brokers=1)
+
+    verdict = run_trial(trial, tmp_path)
 
     assert verdict.breaches == []
     assert verdict.crashes == []

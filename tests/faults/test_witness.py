@@ -3,13 +3,17 @@
 import pytest
 
 from antfleet.v1.event_pb2 import Rejection
-from antfleet.v1.plan_pb2 import STATUS_DONE, Assignment
+from antfleet.v1.plan_pb2 import STATUS_DONE, STATUS_PLANNED, Assignment, OrderUpdate
 from antfleet.v1.records_pb2 import PlanRecord
 from tests.faults.witness import Witness
 
 
 def assignment(vehicle, version, *orders):
     return Assignment(vehicle_id=vehicle, version=version, stops=[{"order_id": o} for o in orders])
+
+
+def update(order, version, status=STATUS_DONE):
+    return OrderUpdate(order_id=order, version=version, status=status)
 
 
 def plan(version, *assignments, unassigned=(), done=()):
@@ -31,6 +35,7 @@ def witness_of(*messages):
     see = {
         PlanRecord: fleet.see_record,
         Assignment: fleet.see_assignment,
+        OrderUpdate: fleet.see_update,
         Rejection: fleet.see_rejection,
     }
     for message in messages:
@@ -48,6 +53,7 @@ def witness_of(*messages):
         ([assignment("v", 2), assignment("v", 1)], "goes back"),
         ([assignment("v", 1, "A"), assignment("v", 1, "B")], "two contents"),
         ([assignment("v", 1, "A"), assignment("w", 2, "A"), assignment("w", 3)], "two vehicles"),
+        ([update("A", 2), update("A", 2)], "update 2 of A follows update 2"),
     ],
 )
 def test_a_breach_is_noticed(messages, breach):
@@ -76,4 +82,13 @@ def test_what_never_shows_is_missing():
         "f: C was accepted, and is in no plan or rejection",
         "f: the tick at 60 has no plan",
         "f: version 1 of v was never published",
+    ]
+
+
+def test_an_update_that_is_lost_or_untrue_is_missing():
+    witness = witness_of(plan(1, done="ABC"), update("A", 1), update("B", 1, STATUS_PLANNED))
+
+    assert list(witness.missing(updates=witness.owed_updates())) == [
+        "f: no update says what plan 1 did to B",
+        "f: no update says what plan 1 did to C",
     ]

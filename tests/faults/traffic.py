@@ -11,7 +11,8 @@ from datetime import UTC, datetime
 import httpx
 
 from antfleet_services.runtime.kafka import topics
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS
+from testkit.cluster import NAMES
 
 FIRST_TICK_SECONDS = 1_900_000_000
 TICK_SECONDS = 10
@@ -46,6 +47,8 @@ class Traffic:
         self.clocks = spread_fleets(cluster.settings.partitions)
         self.orders = defaultdict(set)
         self.ticks = defaultdict(set)
+        # Of fifty orders, how many are sound, invalid, and too heavy for any van.
+        self.mix = [48, 1, 1]
         self._ingest_urls = [replica.url for replica in cluster.replicas["ingest"]]
         self._http = http
         self._producer = producer
@@ -88,10 +91,20 @@ class Traffic:
         value = json.dumps(orders).encode()
         while True:
             with suppress(*KAFKA_FAULTS):
-                await self._producer.send_and_wait(topics.ORDERS, value, fleet_id.encode())
+                await self._producer.send_and_wait(NAMES.orders, value, fleet_id.encode())
                 break
             await asyncio.sleep(1)
         self._note(fleet_id, orders)
+
+    async def is_taken_at_once(self, fleet_id):
+        """Sends an order to any replica, with no second try."""
+        url, order = (
+            f"{self._random.choice(self._ingest_urls)}/v1/fleets/{fleet_id}",
+            self.new_order(),
+        )
+        if taken := (await self._http.post(f"{url}/orders", json=order)).is_success:
+            self._note(fleet_id, [order])
+        return taken
 
     async def _by_http(self, fleet_id, orders):
         refused = {each["index"] for each in await self._post(fleet_id, "orders", orders)}
@@ -117,8 +130,7 @@ class Traffic:
         raise AssertionError("ingest has not come back")
 
     def _any_order(self):
-        """One in fifty is invalid, and one in fifty too heavy for any van."""
-        return self.new_order(*self._random.choices([1, -1, 500], weights=[48, 1, 1]))
+        return self.new_order(*self._random.choices([1, -1, 500], weights=self.mix))
 
     def _note(self, fleet_id, orders):
         if orders:

@@ -15,10 +15,14 @@ class FleetWitness:
         self.announced_orders = set()
         self.owed = set()
         self.published = {}
+        self.owed_updates = {}
+        self.updates = {}
         self._breach = breach
         self._open = set()
         self._current = {}
         self._published_version = 0
+        self._standing = {}
+        self._updated_versions = {}
 
     def see_record(self, record):
         state, plan = record.state, record.state.plan
@@ -42,6 +46,11 @@ class FleetWitness:
         self._open = set(listed)
         self.accounted_for |= self._open | finished
         self.owed |= {(each.vehicle_id, each.version) for each in plan.assignments}
+        for each in state.orders:
+            standing = each.status, each.vehicle_id
+            if self._standing.get(each.order.id) != standing:
+                self._standing[each.order.id] = standing
+                self.owed_updates[each.order.id, plan.version] = standing
 
     def see_assignment(self, assignment):
         vehicle, version = assignment.vehicle_id, assignment.version
@@ -55,6 +64,14 @@ class FleetWitness:
             self._breach(f"version {version} of {vehicle} has two contents")
         self._current[vehicle] = assignment
         self.announced_orders.update(orders_of(assignment))
+
+    def see_update(self, update):
+        order_id, version = update.order_id, update.version
+        last = self._updated_versions.get(order_id, 0)
+        if version <= last:
+            self._breach(f"update {version} of {order_id} follows update {last}")
+        self._updated_versions[order_id] = version
+        self.updates[order_id, version] = update.status, update.vehicle_id
 
     def see_rejection(self, rejection):
         if rejection.code == "set_aside":
@@ -85,8 +102,12 @@ class Witness:
         """Those that the plans so far call for."""
         return {fleet_id: set(fleet.owed) for fleet_id, fleet in self._fleets.items()}
 
-    def missing(self, orders=None, ticks=None, assignments=None):
-        """What has yet to show of these, each of which is a set by fleet."""
+    def owed_updates(self):
+        """One for each time that a plan has changed an order's status or vehicle."""
+        return {fleet_id: dict(fleet.owed_updates) for fleet_id, fleet in self._fleets.items()}
+
+    def missing(self, orders=None, ticks=None, assignments=None, updates=None):
+        """What has yet to show of these, each of which is by fleet."""
         for fleet_id, accepted in (orders or {}).items():
             for order_id in sorted(accepted - self[fleet_id].accounted_for):
                 yield f"{fleet_id}: {order_id} was accepted, and is in no plan or rejection"
@@ -96,6 +117,9 @@ class Witness:
         for fleet_id, owed in (assignments or {}).items():
             for vehicle, version in sorted(owed - self[fleet_id].published.keys()):
                 yield f"{fleet_id}: version {version} of {vehicle} was never published"
+        for fleet_id, owed in (updates or {}).items():
+            for (order_id, version), _ in sorted(owed.items() - self[fleet_id].updates.items()):
+                yield f"{fleet_id}: no update says what plan {version} did to {order_id}"
 
 
 def orders_of(assignment):

@@ -9,10 +9,9 @@ from aiokafka import AIOKafkaProducer
 from antfleet.model.limits import MAX_BODY_BYTES
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.records_pb2 import EventBatch
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import assign_all, open_consumer, read_to_end
 from antfleet_services.runtime.kafka.records import decode
-from testkit.cluster import Cluster
+from testkit.cluster import NAMES, Cluster
 from tests.support.system import eventually
 
 WRITER, READER, ONLY_MINE = "writer-0123456789", "reader-0123456789", "mine-0123456789ab"
@@ -54,18 +53,23 @@ class Rig:
         asyncio.run(send())
 
     def events(self, kind):
-        batches = self._read(topics.EVENTS, EventBatch)
-        mine = (
+        return [getattr(event, kind) for event in self._events() if event.HasField(kind)]
+
+    def kinds(self):
+        return [event.WhichOneof("kind") for event in self._events()]
+
+    def _events(self):
+        batches = self._read(NAMES.events, EventBatch)
+        return [
             event for batch in batches if batch.fleet_id == self.fleet_id for event in batch.events
-        )
-        return [getattr(event, kind) for event in mine if event.HasField(kind)]
+        ]
 
     def await_events(self, kind, count):
         return eventually(lambda: len(events := self.events(kind)) >= count and events)
 
     def await_rejections(self, fleet_id, count):
         def found():
-            rejections = self._read(topics.REJECTED, Rejection)
+            rejections = self._read(NAMES.rejected, Rejection)
             return [rejection for rejection in rejections if rejection.fleet_id == fleet_id]
 
         return eventually(lambda: len(rejections := found()) >= count and rejections)

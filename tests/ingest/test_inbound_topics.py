@@ -5,7 +5,7 @@ from antfleet.v1.event_pb2 import Position
 from antfleet.v1.order_pb2 import Order
 from antfleet_services.ingest import inbound
 from antfleet_services.runtime.kafka.records import Record
-from antfleet_services.runtime.kafka.topics import ORDERS, POSITIONS
+from testkit.cluster import NAMES
 from tests.ingest.rig import DEPOT, order
 from tests.support.workers import as_consumed
 
@@ -16,7 +16,7 @@ def as_json(value):
 
 def test_orders_come_as_json_protobuf_or_confluents_frame(rig):
     rig.produce(
-        ORDERS,
+        NAMES.orders,
         as_json(order("one")),
         as_json([order("first"), order("second")]),
         Order(**order("bare")).SerializeToString(),
@@ -33,7 +33,9 @@ def test_every_compression_is_read(rig):
     codecs = ["gzip", "snappy", "lz4", "zstd"]
     for codec in codecs:
         # A producer leaves a batch as it is unless compression makes it smaller.
-        rig.produce(ORDERS, as_json(order(codec)) + b" " * 999, key=rig.fleet_id, compression=codec)
+        rig.produce(
+            NAMES.orders, as_json(order(codec)) + b" " * 999, key=rig.fleet_id, compression=codec
+        )
 
     assert [each.id for each in rig.await_events("order", 4)] == codecs
 
@@ -41,14 +43,14 @@ def test_every_compression_is_read(rig):
 def test_a_record_that_unpacks_past_the_limit_is_rejected(rig):
     huge = as_json(order("huge")) + b" " * MAX_BODY_BYTES
 
-    rig.produce(ORDERS, huge, as_json(order("next")), key=rig.fleet_id, compression="zstd")
+    rig.produce(NAMES.orders, huge, as_json(order("next")), key=rig.fleet_id, compression="zstd")
 
     assert [each.code for each in rig.await_rejections(rig.fleet_id, 1)] == ["limit"]
     assert [each.id for each in rig.await_events("order", 1)] == ["next"]
 
 
 def test_a_large_fetch_is_validated_in_slices_that_leave_nothing_out():
-    records = [as_consumed(Record(ORDERS, 0, b"", b" " * 100_000), n) for n in range(7)]
+    records = [as_consumed(Record(NAMES.orders, 0, b"", b" " * 100_000), n) for n in range(7)]
 
     slices = [[record.offset for record in some] for some in inbound._slices(records)]
 
@@ -58,8 +60,8 @@ def test_a_large_fetch_is_validated_in_slices_that_leave_nothing_out():
 def test_fleet_id_stands_in_for_the_key(rig):
     fix = Position(fleet_id=rig.fleet_id, vehicle_id="van-1", location=DEPOT)
 
-    rig.produce(POSITIONS, fix.SerializeToString())
-    rig.produce(ORDERS, as_json(order("A", fleet_id=rig.fleet_id)), key="A")
+    rig.produce(NAMES.positions, fix.SerializeToString())
+    rig.produce(NAMES.orders, as_json(order("A", fleet_id=rig.fleet_id)), key="A")
 
     assert rig.await_events("position", 1)[0].vehicle_id == "van-1"
     assert rig.await_events("order", 1) == [Order(**order("A"))]
@@ -75,7 +77,7 @@ def test_a_bad_record_is_rejected_with_its_bytes_and_the_stream_goes_on(rig):
         as_json(order("last")),
     ]
 
-    rig.produce(ORDERS, *values, key=rig.fleet_id)
+    rig.produce(NAMES.orders, *values, key=rig.fleet_id)
 
     *malformed, invalid = rig.await_rejections(rig.fleet_id, 4)
     assert [(each.code, each.payload) for each in malformed] == [
@@ -83,13 +85,13 @@ def test_a_bad_record_is_rejected_with_its_bytes_and_the_stream_goes_on(rig):
     ]
     assert (invalid.code, invalid.field, invalid.index) == ("invalid", "location.lat", 1)
     assert (invalid.order_id, json.loads(invalid.payload)) == ("bad", bad)
-    assert invalid.source.startswith(f"{ORDERS}/0/")
+    assert invalid.source.startswith(f"{NAMES.orders}/0/")
     assert [each.id for each in rig.await_events("order", 2)] == ["good", "last"]
 
 
 def test_an_order_for_no_fleet_is_rejected_rather_than_dropped(rig):
-    rig.produce(ORDERS, as_json(order("lost")), key="nobody")
-    rig.produce(ORDERS, as_json(order("keyless")))
+    rig.produce(NAMES.orders, as_json(order("lost")), key="nobody")
+    rig.produce(NAMES.orders, as_json(order("keyless")))
 
     [unknown], [keyless] = rig.await_rejections("nobody", 1), rig.await_rejections("", 1)
 

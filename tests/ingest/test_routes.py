@@ -116,11 +116,9 @@ def test_a_request_that_is_broken_or_past_a_limit_is_refused_whole(rig, content,
 
 
 def test_fleets_past_the_limit_are_refused_but_those_that_exist_can_change():
-    fleets = dict.fromkeys(map(str, range(MAX_FLEETS)), Fleet(depot=DEPOT))
-
-    assert fleet_event("7", {"depot": DEPOT}, fleets).fleet.id == "7"
+    assert fleet_event("7", {"depot": DEPOT}, Fleet(depot=DEPOT), MAX_FLEETS).fleet.id == "7"
     with pytest.raises(InvalidError, match="which is the limit"):
-        fleet_event("new", {"depot": DEPOT}, fleets)
+        fleet_event("new", {"depot": DEPOT}, None, MAX_FLEETS)
 
 
 def test_a_fleet_is_unknown_until_it_is_put_and_then_known_to_every_replica(rig):

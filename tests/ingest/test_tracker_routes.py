@@ -2,8 +2,7 @@ import json
 from dataclasses import replace
 
 from antfleet.model.limits import MAX_BATCH_ITEMS
-from antfleet_services.runtime.kafka.topics import POSITIONS
-from testkit.cluster import metric
+from testkit.cluster import NAMES, metric
 from tests.formats.test_trackers import OSMAND_JSON, OWNTRACKS, traccar
 from tests.ingest.rig import WRITER
 
@@ -58,7 +57,7 @@ def test_traccars_kafka_records_find_their_fleet_by_the_tracker(rig):
     imei = rig.fleet_id[-15:]
     rig.post("/vehicles", {"id": "van-2", "tracker_id": imei})
 
-    rig.produce(POSITIONS, json.dumps(traccar(imei)).encode(), key="17")
+    rig.produce(NAMES.positions, json.dumps(traccar(imei)).encode(), key="17")
 
     assert rig.await_events("position", 1)[0].vehicle_id == imei
 
@@ -68,7 +67,7 @@ def test_a_tracker_that_two_fleets_claim_needs_the_devices_attribute(rig):
     unmarked, marked = traccar("van-1"), traccar("van-1")
     marked["device"]["attributes"]["fleet_id"] = rig.fleet_id
 
-    rig.produce(POSITIONS, json.dumps([unmarked, marked]).encode(), key="18")
+    rig.produce(NAMES.positions, json.dumps([unmarked, marked]).encode(), key="18")
 
     assert rig.await_rejections("18", 1)[0].field == "device.uniqueId"
     assert len(rig.await_events("position", 1)) == 1

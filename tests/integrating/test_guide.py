@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.support.system import antfleet, environment, eventually
+from tests.support.system import antfleet, environment, eventually, require_program
 
 ROOT = Path(__file__).parents[2]
 
@@ -60,16 +60,35 @@ def test_the_guide_does_what_it_says(system, guide):
     eventually(lambda: status(system, "trial", "0002").get("vehicle_id") == "van-1")
 
 
-def test_the_example_consumer_sees_the_example_producers_orders(system, guide):
-    command = [sys.executable, ROOT / "examples/consumer.py", "city", system.endpoints.kafka]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as consumer:
-        os.set_blocking(consumer.stdout.fileno(), False)
+def printed_until(text, example, *arguments, folder):
+    command = [sys.executable, ROOT / "examples" / example, *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder) as program:
+        os.set_blocking(program.stdout.fileno(), False)
         printed = bytearray()
         try:
-            eventually(lambda: printed.extend(consumer.stdout.read() or b"") or b"K1" in printed)
+            eventually(lambda: printed.extend(program.stdout.read() or b"") or text in printed)
         finally:
-            consumer.kill()
+            program.kill()
+    return printed
+
+
+def test_the_example_consumer_sees_the_example_producers_orders(system, guide, tmp_path):
+    printed = printed_until(b"K1", "consumer.py", "city", system.endpoints.kafka, folder=tmp_path)
     assert re.search(rb"^van-2 v\d+: .*K1.* > depot", printed, re.MULTILINE)
+
+
+def test_the_example_agent_sees_an_orders_updates(system, guide, tmp_path):
+    printed = printed_until(
+        b"city/A1: STATUS_DONE", "agent.py", system.endpoints.kafka, folder=tmp_path
+    )
+    assert printed.index(b"city/A1: STATUS_DISPATCHED") < printed.index(b"city/A1: STATUS_DONE")
+
+
+def test_the_example_checkout_gets_the_slot_that_it_was_quoted(system, guide):
+    script, ends = ROOT / "examples/checkout.mjs", system.endpoints
+    command = [require_program("node"), script, "city", ends.ingest, ends.publisher]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment())
+    assert result.stdout.startswith("Corner bakery: planned for van-2, "), result.stderr
 
 
 def test_the_example_files_are_planned_in_full(tmp_path):

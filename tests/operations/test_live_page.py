@@ -1,15 +1,13 @@
 """The live page in headless Chromium."""
 
 import math
-import os
 
 import httpx
 import pytest
-from selenium import webdriver
 
 from antfleet_services.local.service import Service
 from tests.operations.fleets import DEPOT, Fleet, order
-from tests.support.system import eventually, require_program
+from tests.support.system import eventually
 
 TOKEN = "a-token-for-the-guarded-fleet"
 HTML_ID = "<img src=x onerror=document.title='run'>"
@@ -25,45 +23,6 @@ def depots_tile(zoom):
     east = (DEPOT["lon"] + 180) / 360
     south = 0.5 - math.log(math.tan(math.radians(45 + DEPOT["lat"] / 2))) / math.tau
     return f"{zoom}/{int(east * 2**zoom)}/{int(south * 2**zoom)}"
-
-
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-        self.run = browser.execute_script
-
-    def open(self, publisher, fleet_id):
-        self.browser.get(f"{publisher}/?fleet={fleet_id}")
-
-    def sign_in(self, publisher, token):
-        self.open(publisher, "guarded")
-        self.run("sessionStorage.clear()")
-        self.open(publisher, "guarded")
-        self.shows("#notice", "A token is needed")
-        self.find("#sign-in input").send_keys(f"{token}\n")
-
-    def fetched(self):
-        return self.run("return performance.getEntriesByType('resource').map(each => each.name)")
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def shows(self, selector, text):
-        return eventually(lambda: text in self.find(selector).text)
-
-
-@pytest.fixture(scope="module")
-def page():
-    options = webdriver.ChromeOptions()
-    options.binary_location = require_program("chromium")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync disable-dev-shm-usage window-size=1400,900"
-    for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    driver = webdriver.ChromeService(require_program("chromedriver"))
-    with webdriver.Chrome(options, driver) as browser:
-        yield Page(browser)
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +52,7 @@ def test_the_page_waits_for_a_plan_shows_it_and_follows_new_orders(page, system)
 
     fleet.replan(order("second", north=-0.02), order("piano", kg=500))
     assert page.shows("#stops", "second")
-    assert page.shows("#unassigned", "piano\nExceeds capacity")
+    assert page.shows("#unassigned", "Exceeds capacity (1)\nShow on map\npiano")
     assert page.browser.get_log("browser") == []
     assert {httpx.URL(url).port for url in page.fetched()} == {
         httpx.URL(system.endpoints.publisher).port
@@ -163,6 +122,17 @@ def test_a_token_guards_the_feed(page, system, guarded):
     page.sign_in(guarded.url, TOKEN)
     assert page.shows("#stops", "secret")
     assert page.find("#fleets").text == "guarded"
+
+
+def test_a_token_that_may_only_read_is_offered_no_action_and_is_refused_one(page, guarded):
+    page.sign_in(guarded.url, TOKEN)
+    page.click("#stops", "secret")
+    assert page.shows("#details", "Status")
+    assert page.find("#actions").text == ""
+
+    bearer, command = {"Authorization": f"Bearer {TOKEN}"}, {"cancellation": {"order_id": "secret"}}
+    url = f"{guarded.url}/live/fleets/guarded/commands"
+    assert httpx.post(url, json=command, headers=bearer).status_code == 403
 
 
 def test_the_operators_tiles_are_fetched_for_the_depots_place(page, guarded):

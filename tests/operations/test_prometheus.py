@@ -7,19 +7,15 @@ import signal
 import subprocess
 from pathlib import Path
 
-import httpx
 import pytest
 import yaml
 
-from antfleet_services.local.ports import LOOPBACK, free_port
-from antfleet_services.local.process import Process
 from antfleet_services.runtime.observability import metrics
 from tests.operations.fleets import Fleet, order
+from tests.support.prometheus import CONFIG, RULES_FOLDER, Prometheus
 from tests.support.system import eventually, require_program
 
 ROOT = Path(__file__).parents[2]
-RULES_FOLDER = ROOT / "deploy/prometheus"
-CONFIG = yaml.safe_load((RULES_FOLDER / "prometheus.yml").read_text())
 RULES = [
     rule
     for name in CONFIG["rule_files"]
@@ -35,48 +31,12 @@ PANEL_QUERIES = [
 ]
 
 
-class Prometheus(Process):
-    """The shipped configuration, at a quicker pace and with the targets of a local system."""
-
-    def __init__(self, folder, endpoints):
-        super().__init__("prometheus", folder / "prometheus.log", cwd=folder)
-        self._address = f"{LOOPBACK}:{free_port()}"
-        targets = [
-            {"targets": [httpx.URL(url).netloc.decode()], "labels": {"service": name}}
-            for name, url in endpoints.metrics.items()
-        ]
-        [job] = CONFIG["scrape_configs"]
-        config = {
-            "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
-            "rule_files": [str(RULES_FOLDER / name) for name in CONFIG["rule_files"]],
-            "scrape_configs": [{"job_name": job["job_name"], "static_configs": targets}],
-        }
-        (folder / "prometheus.yml").write_text(yaml.safe_dump(config))
-
-    def prepare(self):
-        listen = f"--web.listen-address={self._address}"
-        files = ["--config.file=prometheus.yml", "--storage.tsdb.path=data"]
-        return [require_program("prometheus"), listen, *files]
-
-    def is_ready(self):
-        try:
-            return httpx.get(f"http://{self._address}/-/ready").is_success
-        except httpx.TransportError:
-            return False
-
-    def get(self, route, **parameters):
-        url = f"http://{self._address}/api/v1/{route}"
-        return httpx.get(url, params=parameters, timeout=30).raise_for_status().json()["data"]
-
-    def query(self, expression):
-        return self.get("query", query=expression)["result"]
-
-
 @pytest.fixture(scope="module")
 def prometheus(system, tmp_path_factory):
     fleet = Fleet(system, "scraped", clock="wall", interval="2s")
     fleet.send("/orders", [order("fits"), order("too-heavy", kg=500), {"id": "no-location"}])
-    with Prometheus(tmp_path_factory.mktemp("prometheus"), system.endpoints) as server:
+    folder = tmp_path_factory.mktemp("prometheus")
+    with Prometheus(folder, system.endpoints.metrics.items()) as server:
         eventually(lambda: server.query('antfleet_unassigned_orders{fleet="scraped"} == 1'))
         yield server
 

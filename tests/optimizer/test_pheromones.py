@@ -4,10 +4,11 @@ import redis as redis_py
 from antfleet.planning import replan
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.local.ports import LOOPBACK, free_port
-from antfleet_services.optimizer.pheromones import PheromoneCache, key_of
+from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
+from testkit.cluster import NAMES
 from tests.support.workers import fleet_event, new_fleet_id, on_event_loop, order_event, window_of
 
 
@@ -24,12 +25,12 @@ def loads(metrics, result):
 async def test_a_stale_worker_cannot_replace_newer_trails(redis):
     fleet_id, newer = new_fleet_id(), trails_over("ABC")
     async with connect(Settings(redis=redis.address)) as client:
-        cache = PheromoneCache(client, Metrics("optimizer"))
+        cache = PheromoneCache(client, Metrics("optimizer"), NAMES)
         await cache.save(fleet_id, 10, newer)
         await cache.save(fleet_id, 9, trails_over("AB"))
 
         assert (await cache.load(fleet_id, 10)).to_bytes() == newer.to_bytes()
-        assert await client.ttl(key_of(fleet_id)) > 0
+        assert await client.ttl(NAMES.trails_key(fleet_id)) > 0
 
 
 @pytest.mark.parametrize(
@@ -46,10 +47,10 @@ async def test_a_stale_worker_cannot_replace_newer_trails(redis):
 async def test_an_unreadable_entry_is_rebuilt_and_not_trusted(redis, damage):
     fleet_id, metrics, trails = new_fleet_id(), Metrics("optimizer"), trails_over("AB")
     async with connect(Settings(redis=redis.address)) as client:
-        cache = PheromoneCache(client, metrics)
+        cache = PheromoneCache(client, metrics, NAMES)
         await cache.save(fleet_id, 1, trails)
         with redis_py.Redis.from_url(redis.address) as server:
-            damage(server, key_of(fleet_id))
+            damage(server, NAMES.trails_key(fleet_id))
 
         assert await cache.load(fleet_id, 1) is None
         assert loads(metrics, "unreadable") == 1
@@ -61,7 +62,7 @@ async def test_an_unreadable_entry_is_rebuilt_and_not_trusted(redis, damage):
 async def test_without_redis_only_the_warm_start_is_lost():
     metrics = Metrics("optimizer")
     async with connect(Settings(redis=f"redis://{LOOPBACK}:{free_port()}")) as client:
-        cache = PheromoneCache(client, metrics)
+        cache = PheromoneCache(client, metrics, NAMES)
         await cache.save("f", 1, trails_over("AB"))
 
         assert await cache.load("f", 1) is None

@@ -9,11 +9,9 @@ from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.service import Service
-from antfleet_services.optimizer.pheromones import key_of
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.records import encode
 from antfleet_services.runtime.redis import connect
-from testkit.cluster import metric
+from testkit.cluster import NAMES, metric
 from tests.support.workers import (
     NOON,
     fleet_event,
@@ -32,8 +30,8 @@ from tests.support.workers import (
 async def plan_in_a_new_process(optimizer, settings, window, version):
     """Returns the plan's record, and how many fleets' pheromones the process found in Redis."""
     with optimizer:
-        async with watching(settings, topics.PLANS, PlanRecord, window.fleet_id) as plans:
-            await send(settings, [encode(topics.WINDOWS, 2, window.fleet_id, window)])
+        async with watching(settings, NAMES.plans, PlanRecord, window.fleet_id) as plans:
+            await send(settings, [encode(NAMES.windows, 2, window.fleet_id, window)])
             await until(lambda: len(plans) == version)
         hits = metric(optimizer.metrics_url, "antfleet_pheromone_loads_total", result="hit")
     return plans[-1], hits
@@ -56,7 +54,7 @@ async def test_a_restarted_optimizer_takes_up_its_pheromones_from_redis(kafka, r
     before = replan(FleetState(), first)
     warm, cold = (replan(before.state, second, trails) for trails in (before.trails, None))
     async with connect(settings) as client:
-        stored = await client.hget(key_of(fleet_id), "trails")
+        stored = await client.hget(NAMES.trails_key(fleet_id), "trails")
     assert hits >= 1
     assert record.state.plan == warm.state.plan
     assert stored == warm.trails.to_bytes() != cold.trails.to_bytes()

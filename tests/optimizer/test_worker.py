@@ -17,15 +17,15 @@ from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState, History
 from antfleet_services.optimizer import fleet_loop, parking, planner_pool
 from antfleet_services.optimizer.fleet_loop import OptimizerContext
-from antfleet_services.optimizer.pheromones import PheromoneCache, key_of
+from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.optimizer.worker import Optimizer
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.compacted import newest_by_key
 from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES, encode
 from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.observability.health import Health
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.tasks import cancel_all
+from testkit.cluster import NAMES
 from tests.support.workers import (
     NOON,
     as_consumed,
@@ -42,7 +42,7 @@ from tests.support.workers import (
     working,
 )
 
-PARTITION = TopicPartition(topics.WINDOWS, 0)
+PARTITION = TopicPartition(NAMES.windows, 0)
 
 
 class Bench:
@@ -51,16 +51,16 @@ class Bench:
         self.context = OptimizerContext(
             runtime,
             planner_pool.PlannerPool(2, None, runtime.health),
-            PheromoneCache(client, runtime.metrics),
+            PheromoneCache(client, runtime.metrics, NAMES),
             FleetGauges(runtime.metrics, 100),
         )
         self._offsets = {}
 
     def optimizer(self):
-        return working(self.runtime, topics.WINDOWS, partial(Optimizer, self.context))
+        return working(self.runtime, NAMES.windows, partial(Optimizer, self.context))
 
     def plans(self, fleet_id):
-        return watching(self.runtime.settings, topics.PLANS, PlanRecord, fleet_id)
+        return watching(self.runtime.settings, NAMES.plans, PlanRecord, fleet_id)
 
     def record(self, fleet_id, *events, **options):
         first = self._offsets.get(fleet_id, 0)
@@ -116,7 +116,7 @@ async def test_a_fleet_that_fails_is_set_aside_alone_and_keeps_its_events(
         bench_on(kafka, redis) as bench,
         bench.plans(sick) as sick_plans,
         bench.plans(well) as well_plans,
-        watching(bench.runtime.settings, topics.REJECTED, Rejection, sick) as rejections,
+        watching(bench.runtime.settings, NAMES.rejected, Rejection, sick) as rejections,
     ):
         monkeypatch.setattr(planner_pool, "replan", fail_on_one)
         async with bench.optimizer():
@@ -230,11 +230,11 @@ async def test_history_is_stored_only_when_it_changes_and_outlives_redis(kafka, 
             await bench.send(fleet_id, order_event("today's"), tick_event())
             await until(lambda: len(plans) == 2)
         with redis_py.Redis.from_url(redis.address) as server:
-            server.delete(key_of(fleet_id))
+            server.delete(NAMES.trails_key(fleet_id))
         async with bench.optimizer():
             await bench.send(fleet_id, past("B"), tick_event())
             await until(lambda: len(plans) == 3)
-        checkpoints = TopicPartition(topics.CHECKPOINTS, 0)
+        checkpoints = TopicPartition(NAMES.checkpoints, 0)
         stored = await newest_by_key(bench.runtime.settings, checkpoints, History, "history/")
 
     assert len(stored[fleet_id].days[0].orders) == 2
@@ -274,7 +274,7 @@ async def test_an_abandoned_search_keeps_its_heavy_lane_until_it_ends(monkeypatc
 
     def plan(fleet_id, seconds):
         window = window_of(fleet_id, [fleet_event(search={"time": {"seconds": seconds}})])
-        return asyncio.create_task(pool.plan(FleetState(), window, None))
+        return asyncio.create_task(pool.plan(FleetState(), window, None, threading.Event()))
 
     try:
         abandoned = plan("heavy", 5)

@@ -3,9 +3,9 @@ from functools import partial
 from antfleet.v1.plan_pb2 import Assignment
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet_services.publisher.worker import Publisher
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.chunks import in_chunks
 from antfleet_services.runtime.kafka.records import encode
+from testkit.cluster import NAMES
 from tests.support.workers import (
     new_fleet_id,
     on_event_loop,
@@ -23,7 +23,7 @@ def plan(fleet_id, version, stops=(), **changed_at):
         for vehicle_id, at in changed_at.items()
     ]
     state = {"plan": {"version": version, "assignments": assignments}}
-    return in_chunks(encode(topics.PLANS, 0, fleet_id, PlanRecord(fleet_id=fleet_id, state=state)))
+    return in_chunks(encode(NAMES.plans, 0, fleet_id, PlanRecord(fleet_id=fleet_id, state=state)))
 
 
 async def published(kafka, fleet_id, count, *lives):
@@ -31,9 +31,9 @@ async def published(kafka, fleet_id, count, *lives):
     runtime = await runtime_of("publisher", kafka)
     for records in lives:
         await send(runtime.settings, records)
-        async with working(runtime, topics.PLANS, partial(Publisher, runtime)):
+        async with working(runtime, NAMES.plans, partial(Publisher, runtime)):
             pass
-    async with watching(runtime.settings, topics.ASSIGNMENTS, Assignment, fleet_id) as seen:
+    async with watching(runtime.settings, NAMES.assignments, Assignment, fleet_id) as seen:
         return await until(lambda: len(seen) >= count and seen)
 
 
@@ -71,3 +71,23 @@ async def test_an_assignment_beyond_kafkas_default_size_is_one_record(kafka):
     [assignment] = await published(kafka, fleet_id, 1, plan(fleet_id, 1, stops, a=1))
 
     assert len(assignment.stops) == 15_000
+
+
+@on_event_loop
+async def test_an_assignment_beyond_the_topics_limit_loses_its_last_stops_and_says_so(kafka):
+    fleet_id, runtime = new_fleet_id(), await runtime_of("publisher", kafka)
+    runtime.largest_records[NAMES.assignments] = 100_000
+    stops = [{"order_id": f"{number:0100}"} for number in range(2_000)]
+    await send(runtime.settings, plan(fleet_id, 1, stops, a=1))
+
+    async with (
+        working(runtime, NAMES.plans, partial(Publisher, runtime)),
+        watching(runtime.settings, NAMES.assignments, Assignment, fleet_id) as seen,
+    ):
+        [assignment] = await until(lambda: seen)
+
+    assert 80_000 < assignment.ByteSize() < 100_000
+    assert (len(assignment.stops) + assignment.omitted_stops, assignment.stops[0].order_id) == (
+        2_000,
+        "0" * 100,
+    )

@@ -10,19 +10,18 @@ from pathlib import Path
 import httpx
 import redis
 
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.follower import TopicFollower
-from testkit.cluster import cluster_up
+from testkit.cluster import NAMES, cluster_up
 from tests.support.system import eventually
 
 TOPICS = (
-    topics.FLEETS,
-    topics.EVENTS,
-    topics.WINDOWS,
-    topics.PLANS,
-    topics.CHECKPOINTS,
-    topics.ASSIGNMENTS,
-    topics.REJECTED,
+    NAMES.fleets,
+    NAMES.events,
+    NAMES.windows,
+    NAMES.plans,
+    NAMES.checkpoints,
+    NAMES.assignments,
+    NAMES.rejected,
 )
 
 

@@ -11,12 +11,12 @@ from antfleet.v1.event_pb2 import Event, Rejection, Window
 from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
 from antfleet.v1.records_pb2 import Checkpoint, EventBatch, PlanRecord, PublishedPlan
 from antfleet_services.optimizer.pheromones import PheromoneCache
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.chunks import Chunks
 from antfleet_services.runtime.kafka.records import Record, decode
 from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.redis import connect
 from antfleet_services.runtime.settings import Settings
+from testkit.cluster import NAMES
 from tests.support.workers import as_consumed, on_event_loop, window_of
 
 RELEASES = ["0.1.0"]
@@ -41,14 +41,14 @@ def messages(sample, topic, message_type, key=""):
 @pytest.mark.parametrize(
     ("topic", "message_type", "key", "still_means"),
     [
-        (topics.FLEETS, Event, "", lambda last: last.fleet.vehicles[0].capacity["kg"] == 10),
-        (topics.EVENTS, EventBatch, "", lambda last: last.events[0].HasField("tick")),
-        (topics.WINDOWS, Window, "", lambda last: last.events[0].position.vehicle_id == "van"),
-        (topics.PLANS, PlanRecord, "", lambda last: last.next_event_offset == 6),
-        (topics.CHECKPOINTS, Checkpoint, "aggregator", lambda last: last.resume_offset == 6),
-        (topics.CHECKPOINTS, PublishedPlan, "publisher/", lambda last: last.version == 2),
-        (topics.ASSIGNMENTS, Assignment, "", lambda last: last.vehicle_id == "van"),
-        (topics.REJECTED, Rejection, "", lambda last: last.order_id == "never-sent"),
+        (NAMES.fleets, Event, "", lambda last: last.fleet.vehicles[0].capacity["kg"] == 10),
+        (NAMES.events, EventBatch, "", lambda last: last.events[0].HasField("tick")),
+        (NAMES.windows, Window, "", lambda last: last.events[0].position.vehicle_id == "van"),
+        (NAMES.plans, PlanRecord, "", lambda last: last.next_event_offset == 6),
+        (NAMES.checkpoints, Checkpoint, "aggregator", lambda last: last.resume_offset == 6),
+        (NAMES.checkpoints, PublishedPlan, "publisher/", lambda last: last.version == 2),
+        (NAMES.assignments, Assignment, "", lambda last: last.vehicle_id == "van"),
+        (NAMES.rejected, Rejection, "", lambda last: last.order_id == "never-sent"),
     ],
 )
 def test_every_kind_of_record_loads_whole(sample, topic, message_type, key, still_means):
@@ -63,11 +63,11 @@ def test_every_kind_of_record_loads_whole(sample, topic, message_type, key, stil
 
 @on_event_loop
 async def test_planning_goes_on_from_the_stored_state_and_pheromones(sample, redis):
-    state = messages(sample, topics.PLANS, PlanRecord)[-1].state
+    state = messages(sample, NAMES.plans, PlanRecord)[-1].state
     async with connect(Settings(redis=redis.address)) as client:
         for key, fields in sample["redis"].items():
             await client.hset(key, mapping={k: base64.b64decode(v) for k, v in fields.items()})
-        trails = await PheromoneCache(client, Metrics("optimizer")).load("sample", 2)
+        trails = await PheromoneCache(client, Metrics("optimizer"), NAMES).load("sample", 2)
 
     after = replan(
         state, window_of("sample", [], as_of=state.plan.as_of.seconds + 30), trails

@@ -74,9 +74,9 @@ class System:
 
 
 @contextmanager
-def system_up(folder, **settings):
+def system_up(folder, command=ANTFLEET, **settings):
     process = subprocess.Popen(
-        [*ANTFLEET, "up", "--dir", folder, "--free-ports"], env=environment(**settings)
+        [*command, "up", "--dir", folder, "--free-ports"], env=environment(**settings)
     )
     try:
         eventually(lambda: (folder / FILENAME).exists() or process.poll() is not None, 900)

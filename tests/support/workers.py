@@ -13,6 +13,7 @@ from antfleet_services.runtime.consuming.partition import PartitionConsumer
 from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.kafka.records import send_all
+from antfleet_services.runtime.kafka.setup.cluster import prepare
 from antfleet_services.runtime.observability.health import Health
 from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.process import Runtime
@@ -40,7 +41,7 @@ async def until(condition):
 
 async def runtime_of(service, kafka, **settings):
     settings = Settings(kafka=kafka.address, **settings)
-    await topics.ensure_topics(settings)
+    await prepare(settings)
     return Runtime(service, settings, Metrics(service), Health(settings.stall_seconds))
 
 

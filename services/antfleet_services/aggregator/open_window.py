@@ -9,12 +9,12 @@ from antfleet.v1.event_pb2 import Event, Window
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, CLOCK_WALL, Fleet
 from antfleet.v1.records_pb2 import EventBatch, WindowSchedule
 from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES
-from antfleet_services.runtime.windows import ends_with_tick
+from antfleet_services.runtime.windows import ends_window
 
 # Open events hold back the partition's checkpoint, so none is kept for longer than this.
 HOLD_SECONDS = 60.0
 
-_URGENT_KINDS = {"fleet", "vehicle", "status_change"}
+_URGENT_KINDS = {"fleet", "vehicle", "vehicle_removal", "status_change"}
 _STAMP_BYTES = 11
 
 
@@ -38,7 +38,7 @@ class OpenWindow:
         """Takes the record at `offset`, whose events are of these kinds, and yields what to send.
 
         That is the earlier events as a part if the window would outgrow a record, and the closed
-        window if the batch ends with a tick.
+        window if the batch ends with a tick or an erasure, or takes the fleet off the wall clock.
         """
         batch_bytes = batch.ByteSize() + _STAMP_BYTES * len(batch.events)
         if self._events and self._bytes + batch_bytes > MAX_VALUE_BYTES:
@@ -52,12 +52,24 @@ class OpenWindow:
         self._bytes += batch_bytes
         self._last_offset = offset
 
+        clock_before = self.schedule.clock
         if "fleet" in kinds:
             self._adopt([event.fleet for event in events if event.HasField("fleet")][-1])
         if kinds & _URGENT_KINDS:
             self.schedule.due_seconds = now
-        if ends_with_tick(events):
+        if "erasure" in kinds:
+            self.schedule.ClearField("clock")
+        # A fleet that leaves the wall clock gets a last plan, or it would be overdue for good.
+        if ends_window(events) or (clock_before, self.schedule.clock) == (CLOCK_WALL, CLOCK_MANUAL):
             yield self._close(now)
+        elif "fleet" in kinds and clock_before == self.schedule.clock == CLOCK_MANUAL:
+            # The optimizer may be in a long search for the fleet as it was.
+            yield self._flush()
+
+    def is_forgettable(self, resume_offset: int) -> bool:
+        """Tells whether the fleet is erased, and none of its records will be read again."""
+        is_idle = not self.schedule.clock and self.first_offset is None
+        return is_idle and self.schedule.next_offset <= resume_offset
 
     @property
     def deadline(self) -> float:
@@ -84,7 +96,7 @@ class OpenWindow:
     def _close(self, now: float) -> Window:
         window = self._flush()
         window.closed.FromNanoseconds(int(now * 1e9))
-        on_tick = self.schedule.clock == CLOCK_MANUAL
+        on_tick = self.schedule.clock == CLOCK_MANUAL and window.events[-1].HasField("tick")
         window.as_of.CopyFrom(window.events[-1].tick.time if on_tick else window.closed)
         return window
 

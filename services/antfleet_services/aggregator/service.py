@@ -4,7 +4,6 @@ from functools import partial
 
 from antfleet_services.aggregator.worker import Aggregator
 from antfleet_services.runtime.consuming.group import consume
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.settings import Settings
 
@@ -14,4 +13,4 @@ def run(settings: Settings) -> None:
 
 
 async def _main(runtime: Runtime) -> None:
-    await consume(runtime, [topics.EVENTS], partial(Aggregator, runtime))
+    await consume(runtime, [runtime.settings.names.events], partial(Aggregator, runtime))

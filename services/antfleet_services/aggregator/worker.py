@@ -17,10 +17,9 @@ from antfleet.v1.event_pb2 import Window
 from antfleet.v1.records_pb2 import Checkpoint, EventBatch
 from antfleet_services.aggregator.open_window import OpenWindow
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.kafka.compacted import newest_by_key
-from antfleet_services.runtime.kafka.event_records import rejection_of_unreadable, rejection_record
+from antfleet_services.runtime.kafka.outbound import rejection_of_unreadable, rejection_records
 from antfleet_services.runtime.kafka.records import Record, decode, encode, send_all
 from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.process import Runtime
@@ -37,6 +36,7 @@ class Aggregator(Worker):
 
     def __init__(self, runtime: Runtime, partition: TopicPartition) -> None:
         self._runtime = runtime
+        self._names = runtime.settings.names
         self._number = partition.partition
         self._windows: dict[str, OpenWindow] = {}
         self._position = 0
@@ -49,7 +49,7 @@ class Aggregator(Worker):
     async def restore(self, resources: AsyncExitStack) -> int:
         settings = self._runtime.settings
         self._producer = await resources.enter_async_context(open_producer(settings))
-        source = TopicPartition(topics.CHECKPOINTS, self._number)
+        source = TopicPartition(self._names.checkpoints, self._number)
         found = await newest_by_key(settings, source, Checkpoint, _CHECKPOINT_KEY)
         checkpoint = found.get("", Checkpoint())
         self._saved.CopyFrom(checkpoint)
@@ -66,7 +66,7 @@ class Aggregator(Worker):
     async def run(self) -> None:
         next_checkpoint = time.time() + _CHECKPOINT_SECONDS
         while True:
-            with self._runtime.health.working("closing windows"):
+            with self._runtime.health.working("closing windows", needs_kafka=True):
                 await self._close_due_windows()
                 if time.time() >= next_checkpoint:
                     await self._save_checkpoint()
@@ -90,9 +90,9 @@ class Aggregator(Worker):
     def _take(self, record: ConsumerRecord, now: float) -> Iterator[Record]:
         batch = decode(EventBatch, record)
         if batch is None:
-            rejection = rejection_of_unreadable(record)
+            rejection = rejection_of_unreadable(self._runtime.settings, record)
             self._runtime.metrics[metrics.REJECTIONS].labels(rejection.code).inc()
-            yield rejection_record(rejection)
+            yield from rejection_records(self._runtime.settings, rejection)
             return
         window = self._windows.get(batch.fleet_id) or OpenWindow(batch.fleet_id)
         self._windows[batch.fleet_id] = window
@@ -114,12 +114,17 @@ class Aggregator(Worker):
     async def _save_checkpoint(self) -> None:
         async with self._sending():
             held = [window.first_offset for window in self._windows.values()]
+            resume_offset = min((o for o in held if o is not None), default=self._position)
+            kept = self._windows.items()
+            self._windows = {
+                id_: each for id_, each in kept if not each.is_forgettable(resume_offset)
+            }
             checkpoint = Checkpoint(
-                resume_offset=min((o for o in held if o is not None), default=self._position),
+                resume_offset=resume_offset,
                 schedules={id_: window.schedule for id_, window in self._windows.items()},
             )
         if checkpoint != self._saved:
-            record = encode(topics.CHECKPOINTS, self._number, _CHECKPOINT_KEY, checkpoint)
+            record = encode(self._names.checkpoints, self._number, _CHECKPOINT_KEY, checkpoint)
             await send_all(self._producer, [record])
             self._saved = checkpoint
 
@@ -135,4 +140,4 @@ class Aggregator(Worker):
             self._runtime.metrics[metrics.WINDOWS].inc()
             fields = {"fleet": window.fleet_id, "window": window.as_of.ToJsonString()}
             log.debug("closed a window", extra=fields)
-        return encode(topics.WINDOWS, self._number, window.fleet_id, window)
+        return encode(self._names.windows, self._number, window.fleet_id, window)

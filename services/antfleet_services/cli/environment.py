@@ -12,7 +12,7 @@ from pydantic import SecretStr, ValidationError
 from antfleet_services.local.endpoints import FILENAME, Endpoints
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.folder import DEFAULT_FOLDER
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS
 from antfleet_services.runtime.settings import Settings, SetupError
 
 Result = TypeVar("Result")
@@ -40,7 +40,7 @@ def find_system(folder: Path | None) -> tuple[Settings, Endpoints | None]:
             return settings, None
         folder = DEFAULT_FOLDER
     endpoints = Endpoints.read(folder)
-    addresses: dict[str, object] = {"kafka": endpoints.kafka}
+    addresses: dict[str, object] = {"kafka": endpoints.kafka, "prefix": endpoints.prefix}
     # The file holds no password, so the user's own Redis is reached as the user names it.
     if "redis" in endpoints.pids or not os.environ.get("ANTFLEET_REDIS"):
         addresses["redis"] = SecretStr(endpoints.redis)

@@ -13,11 +13,12 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from antfleet.formats.json.codec import from_json, to_json
 from antfleet.v1.event_pb2 import Event, Tick
 from antfleet.v1.plan_pb2 import Assignment, Unassigned
+from antfleet.v1.quote_pb2 import Quote, QuoteRequest
 from antfleet_services.cli.terminal import interrupt_on_termination, say
 from antfleet_services.local.endpoints import Endpoints
 from antfleet_services.local.errors import LocalError
 from antfleet_services.local.system import temporary_system
-from antfleet_services.runtime.kafka import records, topics
+from antfleet_services.runtime.kafka import records
 from antfleet_services.runtime.kafka.clients import assign_all, open_consumer
 from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.settings import Settings
@@ -60,6 +61,14 @@ class StreamDispatcher:
             return self._runner.run(self._close([*events, Event(tick=Tick(time=as_of))]))
         except (httpx.HTTPError, TimeoutError) as error:
             raise LocalError(f"the services stopped answering: {error!r}") from None
+
+    def quote(self, request: QuoteRequest) -> Quote:
+        url = f"{self.endpoints.publisher}/v1/fleets/{self._fleet_id}/quotes"
+        try:
+            response = self._runner.run(self._http.post(url, json=to_json(request)))
+            return from_json(Quote, response.raise_for_status().json())
+        except httpx.HTTPError as error:
+            raise LocalError(f"the publisher gave no quote: {error!r}") from None
 
     async def _close(self, events: Sequence[Event]) -> list[Assignment]:
         for kind, run in groupby(events, lambda event: str(event.WhichOneof("kind"))):
@@ -126,9 +135,9 @@ def dispatcher_for(endpoints: Endpoints) -> Iterator[StreamDispatcher]:
     clients = AsyncExitStack()
 
     async def connect(runner: asyncio.Runner) -> StreamDispatcher:
-        settings = Settings.model_construct(kafka=endpoints.kafka)
+        settings = Settings.model_construct(kafka=endpoints.kafka, prefix=endpoints.prefix)
         consumer = await clients.enter_async_context(open_consumer(settings))
-        await assign_all(consumer, topics.ASSIGNMENTS)
+        await assign_all(consumer, settings.names.assignments)
         http = httpx.AsyncClient(timeout=_TIMEOUT_SECONDS, trust_env=False)
         await clients.enter_async_context(http)
         return StreamDispatcher(endpoints, runner, http, consumer)

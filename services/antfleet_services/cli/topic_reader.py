@@ -1,4 +1,4 @@
-"""Reads the two outbound topics for a person at a terminal."""
+"""Reads the outbound topics for a person at a terminal."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -14,13 +14,16 @@ from antfleet.v1.plan_pb2 import (
     STOP_KIND_BREAK,
     STOP_KIND_ORIGIN,
     Assignment,
+    OrderUpdate,
     Stop,
 )
 from antfleet_services.cli.terminal import say
 from antfleet_services.local.errors import LocalError
-from antfleet_services.runtime.kafka import records, topics
+from antfleet_services.runtime.kafka import records
 from antfleet_services.runtime.kafka.clients import assign_all, open_consumer
 from antfleet_services.runtime.settings import Settings
+
+Published = Assignment | OrderUpdate | Rejection
 
 _STOPS_SHOWN = 8
 
@@ -28,15 +31,19 @@ _STOPS_SHOWN = 8
 @asynccontextmanager
 async def follow(
     settings: Settings, what: str, from_start: bool
-) -> AsyncIterator[AsyncIterator[Assignment | Rejection]]:
-    topic = topics.ASSIGNMENTS if what == "assignments" else topics.REJECTED
+) -> AsyncIterator[AsyncIterator[Published]]:
+    names = settings.names
+    topics: dict[str, tuple[str, type[Published]]] = {
+        "assignments": (names.assignments, Assignment),
+        "updates": (names.updates, OrderUpdate),
+        "rejections": (names.rejected, Rejection),
+    }
+    topic, message_type = topics[what]
 
-    async def messages(consumer: AIOKafkaConsumer) -> AsyncIterator[Assignment | Rejection]:
+    async def messages(consumer: AIOKafkaConsumer) -> AsyncIterator[Published]:
         async for record in consumer:
-            if topic == topics.REJECTED and (rejection := records.decode(Rejection, record)):
-                yield rejection
-            elif topic == topics.ASSIGNMENTS and (assignment := records.decode(Assignment, record)):
-                yield assignment
+            if message := records.decode(message_type, record):
+                yield message
 
     async with open_consumer(settings) as consumer:
         if topic not in await consumer.topics():
@@ -48,12 +55,18 @@ async def follow(
         yield messages(consumer)
 
 
-def as_json_line(message: Assignment | Rejection) -> str:
+def as_json_line(message: Published) -> str:
     return orjson.dumps(to_json(message)).decode()
 
 
-def as_sentence(message: Assignment | Rejection) -> str:
-    text = _assignment(message) if isinstance(message, Assignment) else _rejection(message)
+def as_sentence(message: Published) -> str:
+    match message:
+        case Assignment():
+            text = _assignment(message)
+        case OrderUpdate():
+            text = _update(message)
+        case Rejection():
+            text = _rejection(message)
     # A rejection quotes outsiders, who must not be able to steer the terminal.
     return printable(text)
 
@@ -76,6 +89,13 @@ def _name_of(stop: Stop) -> str:
     if stop.kind == STOP_KIND_ORIGIN:
         return f"collect {stop.order_id}"
     return stop.order_id or ("break" if stop.kind == STOP_KIND_BREAK else "depot")
+
+
+def _update(update: OrderUpdate) -> str:
+    told = to_json(update)
+    facts = (told.get(key) for key in ("status", "vehicle_id", "arrive", "reason"))
+    subject = f"{update.as_of.ToDatetime():%FT%TZ}  {update.fleet_id}/{update.order_id}"
+    return "  ".join([subject, f"v{update.version}", *filter(None, facts), *["late"] * update.late])
 
 
 def _rejection(rejection: Rejection) -> str:

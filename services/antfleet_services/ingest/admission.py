@@ -15,12 +15,14 @@ from antfleet.model.validation import InvalidError
 from antfleet.model.values import LimitError
 from antfleet.v1.event_pb2 import (
     Cancellation,
+    Erasure,
     Event,
     Position,
     Report,
     StatusChange,
     Tick,
     Transfer,
+    VehicleRemoval,
 )
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
@@ -68,21 +70,27 @@ VEHICLE = EventKind("vehicle", Vehicle, validation.check_vehicle)
 STATUS_CHANGE = EventKind("status_change", StatusChange, validation.check_status_change)
 REPORT = EventKind("report", Report, validation.check_report)
 TRANSFER = EventKind("transfer", Transfer, validation.check_transfer)
+VEHICLE_REMOVAL = EventKind("vehicle_removal", VehicleRemoval, validation.check_vehicle_removal)
+ERASURE = EventKind("erasure", Erasure, lambda _: None)
+KINDS = {each.name: each for each in list(globals().values()) if isinstance(each, EventKind)}
 
 
-def fleet_event(fleet_id: str, item: object, fleets: dict[str, Fleet]) -> Event:
+class UnknownFleetError(InvalidError):
+    """The item names no fleet that exists."""
+
+
+def fleet_event(fleet_id: str, item: object, earlier: Fleet | None, fleet_count: int) -> Event:
     """Returns the event that creates or replaces a fleet. Raises InvalidError."""
-    fleet = from_json(Fleet, item)
+    fleet = item if isinstance(item, Fleet) else from_json(Fleet, item)
     if fleet.id not in ("", fleet_id):
-        raise InvalidError("id", "must be left out, or be the id in the route")
+        raise InvalidError("id", f'must be left out, or be "{fleet_id}"')
     fleet.id = fleet_id
     validation.check_fleet(fleet)
     if fleet.ByteSize() > MAX_BATCH_BYTES:
         raise InvalidError("vehicles", f"take more than {MAX_BATCH_BYTES:,} bytes as protobuf")
-    if earlier := fleets.get(fleet_id):
-        if is_geographic(fleet) != is_geographic(earlier):
-            raise InvalidError("depot", "cannot change between lat and lon, and x and y")
-    elif len(fleets) >= MAX_FLEETS:
+    if earlier and is_geographic(fleet) != is_geographic(earlier):
+        raise InvalidError("depot", "cannot change between lat and lon, and x and y")
+    if not earlier and fleet_count >= MAX_FLEETS:
         raise InvalidError("id", f"there are {MAX_FLEETS:,} fleets, which is the limit")
     return Event(fleet=fleet)
 

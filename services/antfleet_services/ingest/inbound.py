@@ -1,62 +1,66 @@
 """The inbound topics. Every item of every record becomes an event or a rejection."""
 
-import asyncio
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from aiokafka import ConsumerRecord
+from google.protobuf.message import Message
 
 from antfleet.formats import trackers
 from antfleet.formats.framing import read_record
 from antfleet.model.limits import MAX_BODY_BYTES, MAX_ID_LENGTH
 from antfleet.model.validation import InvalidError
 from antfleet.model.values import LimitError
-from antfleet.v1.event_pb2 import Event, Position, Rejection
-from antfleet.v1.order_pb2 import Order
+from antfleet.v1.event_pb2 import Event, Rejection
 from antfleet_services.ingest.admission import (
     ORDER,
     POSITION,
+    EventKind,
+    UnknownFleetError,
     check_list_length,
     unknown_fleet_reason,
 )
+from antfleet_services.ingest.commands import FleetDraft
 from antfleet_services.ingest.producer import EventProducer
 from antfleet_services.ingest.registry import FleetRegistry
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka import topics
+from antfleet_services.runtime.kafka.faults import patiently
+from antfleet_services.runtime.kafka.outbound import MAX_PAYLOAD_BYTES
 from antfleet_services.runtime.kafka.records import source_of
+from antfleet_services.runtime.names import Names
 
-KINDS = {topics.ORDERS: ORDER, topics.POSITIONS: POSITION}
-
-_MAX_PAYLOAD_BYTES = 64 * 1024
 _SLICE_BYTES = 256 * 1024
-_KAFKA_SECONDS = 30.0
-
-
-class UnknownFleetError(InvalidError):
-    """The item names no fleet that exists."""
 
 
 class InboundWorker(Worker):
     """Turns one partition of an inbound topic into events and rejections. It keeps no state."""
 
-    def __init__(self, registry: FleetRegistry, producer: EventProducer) -> None:
+    def __init__(self, names: Names, registry: FleetRegistry, producer: EventProducer) -> None:
+        self._names = names
         self._registry = registry
         self._producer = producer
 
     async def handle(self, records: Sequence[ConsumerRecord]) -> None:
         for some in _slices(records):
-            async with asyncio.timeout(_KAFKA_SECONDS):
+            async with patiently(f"let the records of {some[0].topic} be passed on"):
                 await self._pass_on(some)
 
     async def _pass_on(self, records: Sequence[ConsumerRecord]) -> None:
-        validated = ValidatedRecords(self._registry, records)
+        if records[0].topic == self._names.commands:
+            # A command can depend on any that came before it.
+            await self._registry.catch_up(map(_key_of, records))
+        validated = ValidatedRecords(self._names, self._registry, records)
         if any(rejection.code == "unknown_fleet" for rejection in validated.rejections):
             await self._registry.catch_up()
-            validated = ValidatedRecords(self._registry, records)
+            validated = ValidatedRecords(self._names, self._registry, records)
         await self._producer.send(validated.events)
         await self._producer.reject(validated.rejections)
         self._producer.count_ignored_positions(validated.ignored)
+
+
+def _key_of(record: ConsumerRecord) -> str:
+    return str((record.key or b"").decode(errors="replace"))
 
 
 def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerRecord]]:
@@ -72,36 +76,53 @@ def _slices(records: Sequence[ConsumerRecord]) -> Iterator[Sequence[ConsumerReco
 class ValidatedRecords:
     """The events, by fleet, and the rejections that some inbound records give."""
 
-    def __init__(self, registry: FleetRegistry, records: Sequence[ConsumerRecord]) -> None:
+    def __init__(
+        self, names: Names, registry: FleetRegistry, records: Sequence[ConsumerRecord]
+    ) -> None:
         self.events: defaultdict[str, list[Event]] = defaultdict(list)
         self.rejections: list[Rejection] = []
         self.ignored = 0
         self._registry = registry
+        self._kinds = {names.orders: ORDER, names.positions: POSITION}
+        self._drafts: dict[str, FleetDraft] = {}
         for record in records:
             self._validate_record(record)
 
     def _validate_record(self, record: ConsumerRecord) -> None:
-        key, value = (record.key or b"").decode(errors="replace"), record.value or b""
+        key, value = _key_of(record), record.value or b""
+        kind = self._kinds.get(record.topic)
         try:
-            items = _items_of(record.topic, value)
+            items = _items_of(kind.message_type if kind else Event, value)
         except InvalidError as error:
             code = "limit" if isinstance(error, LimitError) else "malformed"
             self._reject(record, key, code, error, value)
             return
         for index, item in enumerate(items):
             try:
-                self._validate_item(record.topic, key, item)
+                if kind:
+                    self._validate_item(kind, key, item)
+                else:
+                    self._validate_command(key, item)
             except InvalidError as error:
                 code = "unknown_fleet" if isinstance(error, UnknownFleetError) else "invalid"
                 payload = json.dumps(item).encode() if len(items) > 1 else value
                 fleet_id = _text(item, "fleet_id") or key
                 rejection = self._reject(record, fleet_id, code, error, payload)
                 rejection.index = index
-                rejection.order_id = _text(item, "id")
-                rejection.vehicle_id = _text(item, "vehicle_id")
+                name, body = (kind.name, item) if kind else _kind_and_body(item)
+                own_id = _text(body, "id")
+                rejection.order_id = own_id if "order" in name.lower() else _text(body, "order_id")
+                rejection.vehicle_id = own_id if name == "vehicle" else _text(body, "vehicle_id")
 
-    def _validate_item(self, topic: str, key: str, item: object) -> None:
-        kind = KINDS[topic]
+    def _validate_command(self, key: str, item: object) -> None:
+        if not key:
+            raise InvalidError("", "the record's key must be the fleet's id")
+        if key not in self._drafts:
+            self._drafts[key] = FleetDraft(self._registry, key)
+        event = self._drafts[key].command(item)
+        self.events[key].append(event)
+
+    def _validate_item(self, kind: EventKind, key: str, item: object) -> None:
         if kind is POSITION and trackers.is_traccar(item):
             if not (positions := trackers.read_traccar(item)):
                 self.ignored += 1
@@ -139,23 +160,29 @@ class ValidatedRecords:
             field=error.field,
             reason=error.reason,
             source=source_of(record),
-            payload=payload[:_MAX_PAYLOAD_BYTES],
+            payload=payload[:MAX_PAYLOAD_BYTES],
         )
         self.rejections.append(rejection)
         return rejection
 
 
-def _items_of(topic: str, value: bytes) -> list[object]:
+def _items_of(message_type: type[Message], value: bytes) -> list[object]:
     if len(value) > MAX_BODY_BYTES:
         raise LimitError("", f"a record may be {MAX_BODY_BYTES:,} bytes at most")
-    items = read_record(KINDS[topic].message_type, value)
+    items = read_record(message_type, value)
     check_list_length(items)
     return items
 
 
+def _kind_and_body(command: object) -> tuple[str, object]:
+    if isinstance(command, Event) and (name := command.WhichOneof("kind")):
+        return name, getattr(command, name)
+    return next(iter(command.items()), ("", None)) if isinstance(command, dict) else ("", None)
+
+
 def _text(item: object, field: str) -> str:
     """Returns an id from an item of any shape, for its rejection. It is empty if there is none."""
-    if isinstance(item, Order | Position):
+    if isinstance(item, Message):
         value = getattr(item, field, "")
     else:
         value = item.get(field) if isinstance(item, dict) else ""

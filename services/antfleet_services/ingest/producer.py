@@ -3,31 +3,33 @@
 import asyncio
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from antfleet.v1.event_pb2 import Event, Rejection
-from antfleet_services.ingest.registry import registry_records
+from antfleet_services.ingest.registry import FleetRegistry
 from antfleet_services.runtime.kafka import records
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, open_producer
+from antfleet_services.runtime.kafka.clients import open_producer
 from antfleet_services.runtime.kafka.event_records import (
     event_records,
-    rejection_record,
 )
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS
+from antfleet_services.runtime.kafka.outbound import rejection_records
 from antfleet_services.runtime.observability import metrics
 from antfleet_services.runtime.process import Runtime
 
 _RETRY_SECONDS = 0.5
+_PRODUCER = "a producer"
 
 
 class EventProducer:
     """Writes ingest's output. A call blocks while Kafka is away, or raises one of KAFKA_FAULTS."""
 
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: Runtime, registry: FleetRegistry) -> None:
         self._runtime = runtime
+        self._registry = registry
         self._producer: AIOKafkaProducer
         self._is_open = asyncio.Event()
         self._has_failed = asyncio.Event()
@@ -35,17 +37,20 @@ class EventProducer:
     async def run(self) -> None:
         """Keeps a producer open. One that has failed is replaced, as it may never recover."""
         while True:
-            with suppress(*KAFKA_FAULTS):
+            try:
                 async with open_producer(self._runtime.settings) as self._producer:
                     self._has_failed.clear()
                     self._is_open.set()
+                    self._runtime.note_fault(_PRODUCER, None)
                     await self._has_failed.wait()
                     self._is_open.clear()
+            except KAFKA_FAULTS as fault:
+                self._runtime.note_fault(_PRODUCER, fault)
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def send(self, events_by_fleet: Mapping[str, Sequence[Event]]) -> None:
         """Returns once Kafka has every event."""
-        partitions, now = self._runtime.settings.partitions, _now()
+        settings, now = self._runtime.settings, _now()
         kinds: Counter[str | None] = Counter()
         batches: list[records.Record] = []
         entries: list[records.Record] = []
@@ -53,8 +58,8 @@ class EventProducer:
             for event in events:
                 event.received.CopyFrom(now)
                 kinds[event.WhichOneof("kind")] += 1
-            batches += event_records(fleet_id, events, partitions)
-            entries += registry_records(fleet_id, events, partitions)
+            batches += event_records(settings, fleet_id, events)
+            entries += self._registry.records_for(fleet_id, events)
         await self._write(batches)
         # The fleets topic comes second, so no replica accepts an order ahead of its fleet's event.
         await self._write(entries)
@@ -66,7 +71,7 @@ class EventProducer:
         now = _now()
         for rejection in rejections:
             rejection.time.CopyFrom(now)
-        await self._write(map(rejection_record, rejections))
+        await self._write(rejection_records(self._runtime.settings, *rejections))
         for code, count in Counter(rejection.code for rejection in rejections).items():
             self.count_refused(code, count)
 
@@ -81,7 +86,8 @@ class EventProducer:
         producer = self._producer
         try:
             await records.send_all(producer, outgoing)
-        except KafkaError:
+        except KafkaError as fault:
+            self._runtime.note_fault(_PRODUCER, fault)
             if producer is self._producer:
                 self._has_failed.set()
             raise

@@ -1,7 +1,7 @@
 """The fleets that exist. Every replica keeps a copy, from the fleets topic."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from aiokafka import ConsumerRecord
 
@@ -9,8 +9,9 @@ from antfleet.model.limits import MAX_VEHICLES
 from antfleet.model.validation import InvalidError
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
-from antfleet_services.runtime.kafka import records, topics
+from antfleet_services.runtime.kafka import records
 from antfleet_services.runtime.kafka.follower import TopicFollower
+from antfleet_services.runtime.kafka.topics import partition_of
 from antfleet_services.runtime.settings import Settings
 
 
@@ -24,12 +25,22 @@ class VehicleRegistry:
             self.put(vehicle)
 
     def put(self, vehicle: Vehicle) -> None:
-        if earlier := self.vehicles.get(vehicle.id):
-            self.ids_by_name.pop(earlier.tracker_id, None)
+        self._release_names(vehicle.id)
         self.vehicles[vehicle.id] = vehicle
-        self.ids_by_name[vehicle.id] = self.ids_by_name[vehicle.tracker_id or vehicle.id] = (
-            vehicle.id
+        self.ids_by_name |= dict.fromkeys(
+            (vehicle.id, vehicle.tracker_id or vehicle.id), vehicle.id
         )
+
+    def remove(self, vehicle_id: str) -> None:
+        self._release_names(vehicle_id)
+        self.vehicles.pop(vehicle_id, None)
+
+    def _release_names(self, vehicle_id: str) -> None:
+        """After compaction, the record that gave a name to another vehicle can come first."""
+        earlier = self.vehicles.get(vehicle_id, Vehicle())
+        for name in (earlier.id, earlier.tracker_id):
+            if self.ids_by_name.get(name) == vehicle_id:
+                del self.ids_by_name[name]
 
     def check_and_put(self, vehicle: Vehicle) -> None:
         """Adds or replaces it. Raises InvalidError if the fleet is full or its name is taken."""
@@ -48,48 +59,71 @@ class FleetRegistry:
     unknown.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(
+        self, settings: Settings, on_fault: Callable[[BaseException | None], None] = lambda _: None
+    ) -> None:
         self.fleets: dict[str, Fleet] = {}
         self.vehicle_registries: dict[str, VehicleRegistry] = {}
+        self._settings = settings
         self._fleets_by_tracker: defaultdict[str, set[str]] = defaultdict(set)
-        follower = TopicFollower(settings, topics.FLEETS, self._apply)
-        self.follow, self.catch_up = follower.run, follower.catch_up
+        self._keys: defaultdict[str, set[str]] = defaultdict(set)
+        self._follower = TopicFollower(settings, settings.names.fleets, self._apply, on_fault)
+        self.follow = self._follower.run
+
+    async def catch_up(self, fleet_ids: Iterable[str] | None = None) -> None:
+        """For some fleets alone, it does not depend on the brokers that lead other partitions."""
+        numbers = None if fleet_ids is None else set(map(self._partition_of, fleet_ids))
+        await self._follower.catch_up(numbers)
+
+    def records_for(self, fleet_id: str, events: Iterable[Event]) -> Iterator[records.Record]:
+        """Yields what these events change on the fleets topic."""
+        topic, partition = self._settings.names.fleets, self._partition_of(fleet_id)
+        keys = {fleet_id}
+        for event in events:
+            kind = event.WhichOneof("kind")
+            if kind == "erasure":
+                keys |= self._keys.get(fleet_id, set())
+                yield from (records.tombstone(topic, partition, key) for key in sorted(keys))
+            elif kind in ("fleet", "vehicle", "vehicle_removal"):
+                vehicle_id = event.vehicle.id or event.vehicle_removal.vehicle_id
+                keys.add(key := f"{fleet_id}/{vehicle_id}" if vehicle_id else fleet_id)
+                yield records.encode(topic, partition, key, event)
 
     def fleets_with_tracker(self, tracker: str) -> set[str]:
         """Returns the ids of the fleets that have a vehicle with this id or tracker id."""
         return self._fleets_by_tracker.get(tracker, set())
 
+    def _partition_of(self, fleet_id: str) -> int:
+        return partition_of(fleet_id, self._settings.partitions)
+
     def _apply(self, record: ConsumerRecord) -> None:
+        key = (record.key or b"").decode(errors="replace")
+        fleet_id, _, vehicle_id = key.partition("/")
         event = records.decode(Event, record) or Event()
-        fleet_id = (record.key or b"").decode(errors="replace").partition("/")[0]
         known = self.vehicle_registries.get(fleet_id, VehicleRegistry(()))
-        if event.HasField("fleet"):
-            names = set(known.ids_by_name)
+        if record.value is not None:
+            self._keys[fleet_id].add(key)
+        if vehicle_id:
+            earlier = known.vehicles.get(vehicle_id, Vehicle())
+            if event.HasField("vehicle"):
+                known.put(event.vehicle)
+            elif event.HasField("vehicle_removal"):
+                known.remove(vehicle_id)
+            self._index(fleet_id, {vehicle_id, event.vehicle.tracker_id, earlier.tracker_id})
+        elif event.HasField("fleet"):
             self.fleets[fleet_id] = event.fleet
-            known = self.vehicle_registries[fleet_id] = VehicleRegistry(event.fleet.vehicles)
-            self._index(fleet_id, names | known.ids_by_name.keys())
-        elif event.HasField("vehicle") and fleet_id in self.fleets:
-            vehicle = event.vehicle
-            earlier = known.vehicles.get(vehicle.id, vehicle)
-            known.put(vehicle)
-            self._index(fleet_id, {vehicle.id, vehicle.tracker_id, earlier.tracker_id})
+            new = self.vehicle_registries[fleet_id] = VehicleRegistry(event.fleet.vehicles)
+            self._index(fleet_id, known.ids_by_name.keys() | new.ids_by_name.keys())
+        elif record.value is None:
+            for by_fleet in (self.fleets, self.vehicle_registries, self._keys):
+                by_fleet.pop(fleet_id, None)
+            self._index(fleet_id, known.ids_by_name)
 
     def _index(self, fleet_id: str, names: Iterable[str]) -> None:
+        known = self.vehicle_registries.get(fleet_id)
         for name in names:
             self._fleets_by_tracker[name].add(fleet_id)
-            if name not in self.vehicle_registries[fleet_id].ids_by_name:
+            if not (known and name in known.ids_by_name):
                 self._fleets_by_tracker[name].remove(fleet_id)
             if not self._fleets_by_tracker[name]:
                 del self._fleets_by_tracker[name]
-
-
-def registry_records(
-    fleet_id: str, events: Iterable[Event], partitions: int
-) -> Iterator[records.Record]:
-    """Yields a record for the fleets topic for each event that defines a fleet or a vehicle."""
-    partition = topics.partition_of(fleet_id, partitions)
-    for event in events:
-        if event.HasField("fleet"):
-            yield records.encode(topics.FLEETS, partition, fleet_id, event)
-        elif event.HasField("vehicle"):
-            yield records.encode(topics.FLEETS, partition, f"{fleet_id}/{event.vehicle.id}", event)

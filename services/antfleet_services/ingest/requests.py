@@ -1,6 +1,8 @@
 """What every write route does: read a bounded body, find the fleet, wait for Kafka, answer."""
 
 import asyncio
+import logging
+import time
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 
@@ -16,14 +18,18 @@ from antfleet.v1.fleet_pb2 import Fleet
 from antfleet_services.ingest.admission import check_list_length, unknown_fleet_reason
 from antfleet_services.ingest.producer import EventProducer
 from antfleet_services.ingest.registry import FleetRegistry
-from antfleet_services.runtime.http.app import ApiError, json_response
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
+from antfleet_services.runtime.http.app import RETRY_AFTER, ApiError, json_response, refusal_of
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, describe
 from antfleet_services.runtime.observability.health import Health
+from antfleet_services.runtime.process import KAFKA
 
-_KAFKA_SECONDS = 5.0
+log = logging.getLogger(__name__)
+
+# A write waits for a dead follower until Kafka drops it: by default 9 s, and an election more.
+_KAFKA_SECONDS = 15.0
+_LOG_SECONDS = 30.0
 _BODY_SECONDS = 60.0
 _MAX_BUFFERED_BYTES = 8 * MAX_BODY_BYTES
-_RETRY_AFTER = {"Retry-After": "2"}
 
 
 class RequestHandler:
@@ -34,6 +40,7 @@ class RequestHandler:
         self.producer = producer
         self._health = health
         self._buffered_bytes = 0
+        self._next_log = 0.0
 
     @asynccontextmanager
     async def body(self, request: Request) -> AsyncIterator[bytes]:
@@ -72,11 +79,14 @@ class RequestHandler:
         """
         fleets = self.registry.fleets
         if newest or fleet_id not in fleets:
-            async with self._kafka():
-                await self.registry.catch_up()
+            await self.catch_up(fleet_id)
         if fleet_id not in fleets:
             raise self.refuse(404, "unknown_fleet", unknown_fleet_reason(fleet_id))
         return fleets[fleet_id]
+
+    async def catch_up(self, fleet_id: str) -> None:
+        async with self._kafka():
+            await self.registry.catch_up([fleet_id])
 
     async def accept(
         self,
@@ -96,7 +106,7 @@ class RequestHandler:
             try:
                 events.append(admit(item))
             except InvalidError as error:
-                rejected.append({"index": index, "field": error.field, "reason": error.reason})
+                rejected.append(refusal_of(index, error))
         if events:
             async with self._kafka():
                 await self.producer.send({fleet_id: events})
@@ -118,7 +128,7 @@ class RequestHandler:
                     if len(body) > MAX_BODY_BYTES:
                         raise self._too_large()
                     if self._buffered_bytes > _MAX_BUFFERED_BYTES:
-                        raise ApiError(503, "busy", "too much is being sent at once", _RETRY_AFTER)
+                        raise ApiError(503, "busy", "too much is being sent at once", RETRY_AFTER)
         except (ClientDisconnect, TimeoutError):
             raise self.refuse(408, "malformed", "the body did not arrive in full") from None
 
@@ -127,12 +137,19 @@ class RequestHandler:
 
     @asynccontextmanager
     async def _kafka(self) -> AsyncIterator[None]:
-        away = ApiError(503, "unavailable", "Kafka is away: send this again", _RETRY_AFTER)
+        away = ApiError(503, "unavailable", "Kafka is away: send this again", RETRY_AFTER)
         # Refusing at once keeps requests from piling up in the producer.
-        if "kafka" in self._health.unmet():
+        if KAFKA in self._health.unmet():
             raise away
         try:
             async with asyncio.timeout(_KAFKA_SECONDS):
                 yield
-        except KAFKA_FAULTS:
+        except KAFKA_FAULTS as fault:
+            self._log_refusal(fault)
             raise away from None
+
+    def _log_refusal(self, fault: Exception) -> None:
+        if time.monotonic() >= self._next_log:
+            self._next_log = time.monotonic() + _LOG_SECONDS
+            cause = describe(fault) if str(fault) else f"no answer in {_KAFKA_SECONDS:g} s"
+            log.warning("refusing writes that Kafka does not take", extra={"cause": cause})

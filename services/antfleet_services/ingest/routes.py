@@ -1,16 +1,16 @@
 """The routes that take antfleet's own messages."""
 
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
 from antfleet.formats.json.codec import to_json
 from antfleet.formats.json.schema import Schema, reference
-from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Fleet
 from antfleet_services.ingest import admission
 from antfleet_services.ingest.admission import EventKind
-from antfleet_services.ingest.registry import VehicleRegistry
+from antfleet_services.ingest.commands import FleetDraft
 from antfleet_services.ingest.requests import RequestHandler
 from antfleet_services.runtime.http.app import json_content, json_response, openapi_responses
 
@@ -47,12 +47,22 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
     @router.put("", **_writes(reference("Fleet")))
     async def create_or_replace_fleet(fleet_id: str, request: Request) -> Response:
         """Its orders stay. A vehicle that is no longer listed gets no more work."""
+        fleets = registry.fleets
         async with handler.body(request) as body:
             return await handler.accept(
                 fleet_id,
                 [handler.parse(body)],
-                lambda item: admission.fleet_event(fleet_id, item, registry.fleets),
+                lambda item: admission.fleet_event(
+                    fleet_id, item, fleets.get(fleet_id), len(fleets)
+                ),
             )
+
+    @router.delete("", **_writes())
+    async def erase_fleet(fleet_id: str) -> Response:
+        """Erases its orders, vehicles, history and plan. This cannot be undone."""
+        answer = await take(admission.ERASURE, await handler.fleet(fleet_id, newest=True), [{}])
+        await handler.catch_up(fleet_id)
+        return answer
 
     @router.get("", responses=openapi_responses(Fleet))
     async def read_fleet_back(fleet_id: str) -> Response:
@@ -91,17 +101,17 @@ def fleet_routes(handler: RequestHandler) -> APIRouter:
 
     @router.post("/vehicles", **_writes(_one_or_many("Vehicle")))
     async def add_or_replace_vehicles(fleet_id: str, request: Request) -> Response:
-        fleet = await handler.fleet(fleet_id, newest=True)
-        known = VehicleRegistry(registry.vehicle_registries[fleet_id].vehicles.values())
-
-        def admit(item: object) -> Event:
-            vehicle = admission.VEHICLE.read(item)
-            event = admission.VEHICLE.event(vehicle, fleet)
-            known.check_and_put(vehicle)
-            return event
-
+        await handler.fleet(fleet_id, newest=True)
+        admit = partial(FleetDraft(registry, fleet_id).admit, admission.VEHICLE)
         async with handler.body(request) as body:
             return await handler.accept(fleet_id, handler.items(body), admit)
+
+    @router.delete("/vehicles/{vehicle_id:path}", **_writes())
+    async def remove_vehicle(fleet_id: str, vehicle_id: str) -> Response:
+        """It serves what is dispatched or aboard, goes home, and gets no more work."""
+        await handler.fleet(fleet_id, newest=True)
+        admit = partial(FleetDraft(registry, fleet_id).admit, admission.VEHICLE_REMOVAL)
+        return await handler.accept(fleet_id, [{"vehicle_id": vehicle_id}], admit)
 
     @router.post("/vehicle-statuses", **_writes(_one_or_many("StatusChange")))
     async def change_vehicle_statuses(fleet_id: str, request: Request) -> Response:

@@ -1,13 +1,14 @@
 """The ingest service, wired together."""
 
 import asyncio
+from functools import partial
 
 from fastapi import Depends, FastAPI
 
 from antfleet.v1.event_pb2 import Position, Report, StatusChange, Tick, Transfer
 from antfleet.v1.fleet_pb2 import Fleet
 from antfleet.v1.order_pb2 import Order
-from antfleet_services.ingest.inbound import KINDS, InboundWorker
+from antfleet_services.ingest.inbound import InboundWorker
 from antfleet_services.ingest.producer import EventProducer
 from antfleet_services.ingest.registry import FleetRegistry
 from antfleet_services.ingest.requests import RequestHandler
@@ -33,13 +34,16 @@ def run(settings: Settings) -> None:
 
 async def _main(runtime: Runtime) -> None:
     tokens = api_tokens(runtime.settings)
-    registry, producer = FleetRegistry(runtime.settings), EventProducer(runtime)
+    names = runtime.settings.names
+    registry = FleetRegistry(runtime.settings, partial(runtime.note_fault, names.fleets))
+    producer = EventProducer(runtime, registry)
     app = _create_app(RequestHandler(registry, producer, runtime.health), tokens)
     async with in_background(registry.follow(), producer.run()):
-        await registry.catch_up()
+        if not await runtime.unless_stopped(registry.catch_up()):
+            return
         await asyncio.gather(
             serve_api(runtime, app),
-            consume(runtime, list(KINDS), lambda _: InboundWorker(registry, producer)),
+            consume(runtime, names.inbound, lambda _: InboundWorker(names, registry, producer)),
         )
 
 

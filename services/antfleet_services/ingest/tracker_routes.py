@@ -67,7 +67,8 @@ def tracker_routes(handler: RequestHandler) -> APIRouter:
 
         def read(body: bytes) -> list[Position]:
             positions = trackers.read_owntracks(handler.parse(body.strip() or b"{}"), user, device)
-            names = handler.registry.vehicle_registries[fleet_id].ids_by_name
+            known = handler.registry.vehicle_registries.get(fleet_id)
+            names = known.ids_by_name if known else {}
             for position in positions:
                 short_name = position.vehicle_id.rpartition("/")[2]
                 if position.vehicle_id not in names and short_name in names:

@@ -20,6 +20,7 @@ class Endpoints:
     redis: str
     metrics: dict[str, str]
     pids: dict[str, int]
+    prefix: str = "antfleet"
 
     @classmethod
     def read(cls, folder: Path) -> Self:

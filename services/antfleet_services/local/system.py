@@ -61,6 +61,7 @@ def running_system(
                 redis=_without_password(settings["redis"]),
                 metrics={each.name: each.metrics_url for each in services.values()},
                 pids={process.name: process.pid for process in processes},
+                prefix=settings.get("prefix", Endpoints.prefix),
             )
             endpoints.write(folder)
             return endpoints

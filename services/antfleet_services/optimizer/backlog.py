@@ -1,11 +1,12 @@
 """One fleet's windows that wait for a plan, with repeats dropped."""
 
 from collections import deque
+from itertools import islice
 from typing import NamedTuple
 
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.records_pb2 import PlanRecord
-from antfleet_services.runtime.windows import ends_with_tick, is_closed
+from antfleet_services.runtime.windows import changes_fleet, ends_window, is_closed
 
 
 class PendingWindow(NamedTuple):
@@ -16,6 +17,10 @@ class PendingWindow(NamedTuple):
     closed_windows: int
     next_window_offset: int
     next_event_offset: int
+
+    @property
+    def is_erasure(self) -> bool:
+        return bool(self.window.events) and self.window.events[-1].HasField("erasure")
 
 
 class _Waiting(NamedTuple):
@@ -56,11 +61,15 @@ class Backlog:
     def has_closed_window(self) -> bool:
         return any(is_closed(each.window) for each in self._waiting)
 
+    def changes_fleet_after(self, work: PendingWindow) -> bool:
+        later = islice(self._waiting, work.record_count, None)
+        return any(changes_fleet(each.window.events) for each in later)
+
     def head(self) -> PendingWindow:
         """Merges the windows for the next plan. They stay queued until `remove`.
 
-        It takes those up to the first tick, or else up to the last closed window, or else all the
-        parts that wait.
+        It takes those up to the first tick or erasure, or else up to the last closed window, or
+        else all the parts that wait.
         """
         taken = self._foldable()
         closed = [each.window for each in taken if is_closed(each.window)]
@@ -95,6 +104,6 @@ class Backlog:
             taken.append(each)
             if is_closed(each.window):
                 closed_count = len(taken)
-                if ends_with_tick(each.window.events):
+                if ends_window(each.window.events):
                     break
         return taken[:closed_count] or taken

@@ -2,27 +2,33 @@
 
 import asyncio
 import logging
+import threading
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from antfleet.colony import Trails
+from antfleet.planning.events.fleet import erased
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState, History
 from antfleet_services.optimizer.backlog import Backlog, PendingWindow
-from antfleet_services.optimizer.parking import park
+from antfleet_services.optimizer.parking import park, refusals_for_erased
 from antfleet_services.optimizer.pheromones import PheromoneCache
-from antfleet_services.optimizer.planner_pool import PlannerPool
+from antfleet_services.optimizer.planner_pool import Planned, PlannerPool
 from antfleet_services.optimizer.report import report_plan
 from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.windows import changes_fleet
 
 log = logging.getLogger(__name__)
 
 # How long the parts of a window wait in memory for its closing, before they are parked.
 _PARK_AFTER_SECONDS = 30.0
+
+# A search for a fleet that has since been changed, or that is being handed over, ends this soon.
+_LEAST_SEARCH_SECONDS = 2.5
 
 Store = Callable[
     ["FleetLoop", PendingWindow, PlanRecord, Sequence[Rejection], History | None], Awaitable[None]
@@ -62,16 +68,21 @@ class FleetLoop:
         self._has_loaded_trails = False
         self._arrival = asyncio.Event()
         self._finishing = False
+        self._interrupt, self._search_started = threading.Event(), 0.0
 
     def offer(self, window: Window, offset: int) -> bool:
         """Queues a window. Returns False if it holds nothing new."""
         self._arrival.set()
-        return self.backlog.add(window, offset)
+        is_new = self.backlog.add(window, offset)
+        if is_new and changes_fleet(window.events):
+            self._end_search_soon()
+        return is_new
 
     def finish(self) -> None:
         """Makes `run` return once the plan under way, if any, is stored."""
         self._finishing = True
         self._arrival.set()
+        self._end_search_soon()
 
     async def run(self) -> None:
         while await self._wait_for_work():
@@ -80,7 +91,11 @@ class FleetLoop:
                 window = Window(events=self._last.parked)
                 window.MergeFrom(work.window)
                 work = work._replace(window=window)
-            if work.closed_windows:
+            if work.is_erasure or not (
+                self._state.HasField("fleet") or changes_fleet(work.window.events)
+            ):
+                await self._erase(work)
+            elif work.closed_windows:
                 await self._plan(work)
             else:
                 await self._commit(work, *park(self._last, work.window, failed=False))
@@ -110,7 +125,7 @@ class FleetLoop:
 
         # 2. Plan. A failure is this fleet's alone.
         try:
-            planned = await context.planner_pool.plan(state, work.window, self._trails)
+            planned = await self._search(work)
         except Exception:
             await self._set_aside(work)
             return
@@ -137,6 +152,32 @@ class FleetLoop:
         self._trails = outcome.trails
         await context.pheromones.save(self.fleet_id, record.state.plan.version, outcome.trails)
 
+    async def _search(self, work: PendingWindow) -> Planned:
+        self._interrupt, self._search_started = threading.Event(), time.monotonic()
+        if self.backlog.changes_fleet_after(work):
+            self._end_search_soon()
+        try:
+            pool = self._context.planner_pool
+            return await pool.plan(self._state, work.window, self._trails, self._interrupt)
+        finally:
+            self._interrupt.set()
+
+    def _end_search_soon(self) -> None:
+        delay = self._search_started + _LEAST_SEARCH_SECONDS - time.monotonic()
+        asyncio.get_running_loop().call_later(max(0.0, delay), self._interrupt.set)
+
+    async def _erase(self, work: PendingWindow) -> None:
+        """It also refuses the events that were accepted just as the fleet was being erased."""
+        record, rejections = PlanRecord(state=self._state), []
+        if work.is_erasure:
+            record.state.CopyFrom(erased(self._state))
+            record.erased.GetCurrentTime()
+        else:
+            rejections = refusals_for_erased(work.window)
+        await self._commit(work, record, rejections)
+        self._state, self._trails, self._has_loaded_trails = record.state, None, True
+        await self._context.pheromones.erase(self.fleet_id)
+
     async def _set_aside(self, work: PendingWindow) -> None:
         fields = {
             "fleet": self.fleet_id,
@@ -155,6 +196,8 @@ class FleetLoop:
         history: History | None = None,
     ) -> None:
         record.fleet_id = self.fleet_id
+        if self._last.HasField("erased") and not record.HasField("erased"):
+            record.erased.CopyFrom(self._last.erased)
         record.next_window_offset = work.next_window_offset
         record.next_event_offset = work.next_event_offset
         await self._store(self, work, record, rejections, history)

@@ -7,7 +7,7 @@ from antfleet.v1.records_pb2 import PlanRecord
 MAX_PARKED_EVENTS = 100_000
 
 # Past that limit there is still room for the events that may mend a fleet which is set aside.
-_REPAIRS = {"cancellation", "fleet", "vehicle", "status_change"}
+_REPAIRS = {"cancellation", "fleet", "vehicle", "vehicle_removal", "status_change"}
 _ROOM_FOR_REPAIRS = 1_000
 
 
@@ -44,6 +44,18 @@ def park(last: PlanRecord, window: Window, *, failed: bool) -> tuple[PlanRecord,
         rejection.fleet_id = window.fleet_id
         rejection.time.GetCurrentTime()
     return record, rejections
+
+
+def refusals_for_erased(window: Window) -> list[Rejection]:
+    reason = "the fleet has been erased"
+    rejections = [
+        Rejection(fleet_id=window.fleet_id, code="unknown_fleet", reason=reason, order_id=order_id)
+        for event in window.events
+        if (order_id := event.order.id or event.cancellation.order_id or event.report.order_id)
+    ]
+    for rejection in rejections:
+        rejection.time.GetCurrentTime()
+    return rejections
 
 
 def _overflow(event: Event) -> Rejection:

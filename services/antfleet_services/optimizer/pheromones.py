@@ -9,6 +9,7 @@ from redis.asyncio import Redis
 from redis.exceptions import RedisError
 
 from antfleet.colony import Trails
+from antfleet_services.runtime.names import Names
 from antfleet_services.runtime.observability.metrics import PHEROMONE_LOADS, REDIS_ERRORS, Metrics
 
 log = logging.getLogger(__name__)
@@ -30,17 +31,14 @@ redis.call('EXPIRE', KEYS[1], ARGV[3])
 """
 
 
-def key_of(fleet_id: str) -> str:
-    return f"antfleet:v1:trails:{fleet_id}"
-
-
 class PheromoneCache:
     """Loads and saves trails, and never raises.
 
     After a failure it leaves Redis alone for a few seconds, so that plans stay quick.
     """
 
-    def __init__(self, client: Redis, metrics: Metrics) -> None:
+    def __init__(self, client: Redis, metrics: Metrics, names: Names) -> None:
+        self._key_of = names.trails_key
         self._client = client
         self._metrics = metrics
         self._load = client.register_script(_LOAD)
@@ -55,7 +53,7 @@ class PheromoneCache:
         result, trails = "error", None
         if self._is_worth_trying:
             with self._ignoring_errors():
-                result, trails = await self._look_up(key_of(fleet_id), plan_version)
+                result, trails = await self._look_up(self._key_of(fleet_id), plan_version)
         self._metrics[PHEROMONE_LOADS].labels(result).inc()
         return trails
 
@@ -64,7 +62,12 @@ class PheromoneCache:
         if self._is_worth_trying:
             with self._ignoring_errors():
                 arguments = (plan_version, trails.to_bytes(), _EXPIRY_SECONDS)
-                await self._save([key_of(fleet_id)], arguments)
+                await self._save([self._key_of(fleet_id)], arguments)
+
+    async def erase(self, fleet_id: str) -> None:
+        """Trails that cannot be deleted now expire by themselves."""
+        with self._ignoring_errors():
+            await self._client.delete(self._key_of(fleet_id))
 
     async def _look_up(self, key: str, plan_version: int) -> tuple[str, Trails | None]:
         entry = await self._load([key])

@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from antfleet.model.times import seconds_of
+from antfleet.planning.state.ledger import has_plan
 from antfleet.v1.event_pb2 import Rejection
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState
 from antfleet_services.optimizer.backlog import PendingWindow
@@ -20,7 +22,11 @@ log = logging.getLogger(__name__)
 
 def gauge_values_of(record: PlanRecord) -> GaugeValues:
     plan = record.state.plan
-    if not plan.version:
+    fleet = record.state.fleet
+    if not (record.set_aside or record.state.HasField("fleet")):
+        return {}
+    # A fleet on the manual clock with no vehicles has been retired, and is to raise no alert.
+    if not has_plan(record.state) or (fleet.clock == CLOCK_MANUAL and not fleet.vehicles):
         return {metrics.SET_ASIDE: record.set_aside}
     return {
         metrics.SET_ASIDE: record.set_aside,

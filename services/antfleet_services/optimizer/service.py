@@ -11,7 +11,6 @@ from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.optimizer.planner_pool import PlannerPool
 from antfleet_services.optimizer.worker import Optimizer
 from antfleet_services.runtime.consuming.group import consume
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.observability.fleet_gauges import FleetGauges
 from antfleet_services.runtime.process import Runtime, run_service
 from antfleet_services.runtime.redis import connect
@@ -35,10 +34,10 @@ async def _main(runtime: Runtime) -> None:
         context = OptimizerContext(
             runtime,
             PlannerPool(settings.planner_threads, roads, runtime.health),
-            PheromoneCache(redis, runtime.metrics),
+            PheromoneCache(redis, runtime.metrics, settings.names),
             FleetGauges(runtime.metrics, settings.metrics_max_fleets),
         )
-        await consume(runtime, [topics.WINDOWS], partial(Optimizer, context))
+        await consume(runtime, [settings.names.windows], partial(Optimizer, context))
 
 
 async def _compile(runtime: Runtime) -> bool:

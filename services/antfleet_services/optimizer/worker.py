@@ -14,11 +14,10 @@ from antfleet_services.optimizer.fleet_loop import FleetLoop, OptimizerContext
 from antfleet_services.optimizer.report import count_rejections, gauge_values_of
 from antfleet_services.runtime.consuming.fenced import take_over
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.chunks import in_chunks
-from antfleet_services.runtime.kafka.compacted import newest_by_key
-from antfleet_services.runtime.kafka.event_records import rejection_of_unreadable, rejection_record
-from antfleet_services.runtime.kafka.records import Record, decode, encode
+from antfleet_services.runtime.kafka.compacted import keys_with, newest_by_key
+from antfleet_services.runtime.kafka.outbound import rejection_of_unreadable, rejection_records
+from antfleet_services.runtime.kafka.records import Record, decode, encode, tombstone
 from antfleet_services.runtime.observability.metrics import WAITING_WINDOWS
 from antfleet_services.runtime.tasks import cancel_all
 
@@ -34,6 +33,7 @@ class Optimizer(Worker):
     def __init__(self, context: OptimizerContext, partition: TopicPartition) -> None:
         self._context = context
         self._runtime = context.runtime
+        self._names = context.runtime.settings.names
         self._number = partition.partition
         self._fleets: dict[str, FleetLoop] = {}
         self._running: list[asyncio.Task[None]] = []
@@ -42,8 +42,10 @@ class Optimizer(Worker):
     async def restore(self, resources: AsyncExitStack) -> int:
         self._writer = await resources.enter_async_context(take_over(self._runtime, self._number))
         settings, number = self._runtime.settings, self._number
-        stored = await newest_by_key(settings, TopicPartition(topics.PLANS, number), PlanRecord)
-        checkpoints = TopicPartition(topics.CHECKPOINTS, number)
+        stored = await newest_by_key(
+            settings, TopicPartition(self._names.plans, number), PlanRecord
+        )
+        checkpoints = TopicPartition(self._names.checkpoints, number)
         histories = (
             await newest_by_key(settings, checkpoints, History, _HISTORY_PREFIX) if stored else {}
         )
@@ -61,7 +63,7 @@ class Optimizer(Worker):
         for record in records:
             window = decode(Window, record)
             if window is None:
-                await self._write([], [rejection_of_unreadable(record)])
+                await self._write([], [rejection_of_unreadable(self._runtime.settings, record)])
                 continue
             fleet = self._fleets.get(window.fleet_id) or self._start(
                 window.fleet_id, PlanRecord(), History()
@@ -99,20 +101,33 @@ class Optimizer(Worker):
             for each in self._fleets.values()
         )
         record.resume_offset = min((o for o in unplanned if o is not None), default=self._position)
-        plan = encode(topics.PLANS, self._number, fleet.fleet_id, record)
+        plan = encode(self._names.plans, self._number, fleet.fleet_id, record)
         records = list(in_chunks(plan))
         if history is not None:
             records.append(
-                encode(topics.CHECKPOINTS, self._number, _HISTORY_PREFIX + fleet.fleet_id, history)
+                encode(
+                    self._names.checkpoints, self._number, _HISTORY_PREFIX + fleet.fleet_id, history
+                )
             )
+        if work.is_erasure:
+            records += await self._tombstones(fleet.fleet_id)
         await self._write(records, rejections)
         fleet.backlog.remove(work)
         self._runtime.metrics[WAITING_WINDOWS].dec(work.record_count)
         self._context.gauges.set(fleet.fleet_id, gauge_values_of(record))
 
+    async def _tombstones(self, fleet_id: str) -> list[Record]:
+        """Those of the fleet's history, and of any chunks of its earlier plans."""
+        plans = TopicPartition(self._names.plans, self._number)
+        chunks = await keys_with(self._runtime.settings, plans, f"{fleet_id}/")
+        history = tombstone(self._names.checkpoints, self._number, _HISTORY_PREFIX + fleet_id)
+        return [history, *(tombstone(plans.topic, self._number, key) for key in chunks)]
+
     async def _write(self, records: list[Record], rejections: Sequence[Rejection]) -> None:
-        with self._runtime.health.working("storing a plan"):
-            await self._writer.write([*records, *map(rejection_record, rejections)])
+        with self._runtime.health.working("storing a plan", needs_kafka=True):
+            await self._writer.write(
+                [*records, *rejection_records(self._runtime.settings, *rejections)]
+            )
         count_rejections(self._runtime.metrics, rejections)
 
     def _withdraw_metrics(self) -> None:

@@ -1,1 +1,1 @@
-"""Announces the assignments that changed, and serves plans and the status of orders."""
+"""Announces the assignments and orders that changed, and serves reads, quotes and the page."""

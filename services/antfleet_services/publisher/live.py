@@ -10,6 +10,8 @@ import orjson
 from fastapi import Depends, FastAPI, Response
 from fastapi.responses import FileResponse, StreamingResponse
 
+from antfleet.formats.json.codec import to_json
+from antfleet.v1.event_pb2 import Rejection
 from antfleet_services.publisher.live_view import view_of
 from antfleet_services.publisher.store import PlanStore
 from antfleet_services.runtime.http.app import ApiError
@@ -59,21 +61,27 @@ async def _events(
 ) -> AsyncIterator[bytes]:
     """Yields server-sent events. It polls the store, so a slow viewer skips plans."""
     shown_settings = runtime.settings.model_dump(include={"map_tiles", "map_attribution"})
-    yield _event("settings", shown_settings)
+    yield _event("settings", shown_settings | {"may_write": "write" in grant.access})
     shown_fleets, shown, next_beat = None, None, 0.0
+    shown_rejections: list[Rejection] = []
     while not runtime.stopping.is_set():
-        record = store.get(fleet_id)
-        is_first_plan = record and not shown
-        if time.monotonic() >= next_beat or is_first_plan or not fleet_id:
+        stored = store.get(fleet_id)
+        has_come_or_gone = bool(stored) != bool(shown)
+        if time.monotonic() >= next_beat or has_come_or_gone or not fleet_id:
             fleets = [each for each in store.fleet_ids() if grant.covers(each)]
             if fleets != shown_fleets:
                 yield _event("fleets", shown_fleets := fleets)
         if time.monotonic() >= next_beat:
             next_beat = time.monotonic() + _HEARTBEAT_SECONDS
             yield _event("heartbeat", None)
-        if record and record is not shown:
-            shown = record
-            yield _event("plan", await asyncio.to_thread(view_of, record, time.time()))
+        if stored and stored is not shown:
+            shown = stored
+            yield _event("plan", await asyncio.to_thread(view_of, stored.record, time.time()))
+        elif shown and not stored:
+            shown = None
+        if stored and (rejections := store.rejections(fleet_id)) != shown_rejections:
+            shown_rejections = rejections
+            yield _event("rejections", list(map(to_json, rejections)))
         await asyncio.sleep(_POLL_SECONDS)
 
 

@@ -1,7 +1,6 @@
 """The life of a service's process: start, run, drain on a signal, and exit."""
 
 import asyncio
-import itertools
 import logging
 import os
 import signal
@@ -9,16 +8,19 @@ from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass, field
 from typing import Any
 
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS
-from antfleet_services.runtime.kafka.topics import ensure_topics
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, REFUSALS, describe
+from antfleet_services.runtime.kafka.setup.cluster import prepare
 from antfleet_services.runtime.observability.health import Health
 from antfleet_services.runtime.observability.logs import configure_logging
 from antfleet_services.runtime.observability.metrics import Metrics
 from antfleet_services.runtime.observability.probes import serve_probes
 from antfleet_services.runtime.settings import METRICS_PORTS, Service, Settings, SetupError
-from antfleet_services.runtime.tasks import in_background
+from antfleet_services.runtime.tasks import first_error, in_background
 
 log = logging.getLogger(__name__)
+
+# What a service waits for while no broker answers.
+KAFKA = "kafka"
 
 _GRACE_SECONDS = 12.0
 _RETRY_SECONDS = 1.0
@@ -33,6 +35,14 @@ class Runtime:
     metrics: Metrics
     health: Health
     stopping: asyncio.Event = field(default_factory=asyncio.Event)
+    largest_records: dict[str, int] = field(default_factory=dict)  # in bytes, by topic
+
+    def note_fault(self, what: str, fault: BaseException | None) -> None:
+        """Shows that something waits because of a Kafka error, or with None that it goes on."""
+        if fault is None:
+            self.health.resume(what)
+        else:
+            self.health.wait(what, describe(fault), makes_unready=isinstance(fault, REFUSALS))
 
     async def unless_stopped(self, work: Coroutine[Any, Any, None]) -> bool:
         """Awaits the work, or gives it up and returns False when the service is told to stop."""
@@ -64,13 +74,13 @@ def run_service(service: Service, settings: Settings, main: Main) -> None:
 async def _exit_status(runtime: Runtime, main: Main) -> int:
     settings, status = runtime.settings, 0
     port = settings.metrics_port or METRICS_PORTS[runtime.service]
-    runtime.health.set_ready("kafka", False)
+    runtime.health.set_ready("the topics", False)
     runtime.health.set_ready("partitions", False)
     try:
         with serve_probes(settings.host, port, runtime.metrics, runtime.health):
             await _run(runtime, main)
     except* SetupError as errors:
-        log.error(_first(errors))
+        log.error(first_error(errors))
         status = 2
     except* Exception:
         log.exception("the service has failed")
@@ -86,7 +96,7 @@ async def _run(runtime: Runtime, main: Main) -> None:
             log.info("draining")
             runtime.health.set_ready("a restart", False)
             runtime.stopping.set()
-            grace.reschedule(loop.time() + _GRACE_SECONDS)
+            grace.reschedule(loop.time() + _GRACE_SECONDS + runtime.settings.api_delay_seconds)
 
     loop = asyncio.get_running_loop()
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -107,17 +117,13 @@ async def _watch_event_loop(health: Health) -> None:
 
 
 async def _await_kafka(runtime: Runtime) -> None:
-    for attempt in itertools.count():
+    while True:
         try:
-            await ensure_topics(runtime.settings)
-        except KAFKA_FAULTS as error:
-            if attempt % 10 == 0:
-                log.warning("waiting for Kafka", extra={"cause": str(error)})
+            runtime.largest_records.update(await prepare(runtime.settings, [runtime.service]))
+        except KAFKA_FAULTS as fault:
+            runtime.health.wait(KAFKA, describe(fault), makes_unready=True)
             await asyncio.sleep(_RETRY_SECONDS)
         else:
-            runtime.health.set_ready("kafka", True)
+            runtime.health.resume(KAFKA)
+            runtime.health.set_ready("the topics", True)
             return
-
-
-def _first(error: BaseException) -> BaseException:
-    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error

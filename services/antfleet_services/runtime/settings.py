@@ -1,11 +1,14 @@
 """Everything an operator can set, read from ANTFLEET_* environment variables."""
 
 import re
+from ipaddress import ip_address
 from typing import Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, FilePath, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from antfleet_services.runtime.names import Names, names_for
 
 Service = Literal["ingest", "aggregator", "optimizer", "publisher"]
 
@@ -35,12 +38,27 @@ class Settings(BaseSettings):
     """A client certificate for Kafka, as PEM."""
     kafka_key_file: FilePath | None = None
     """The key of that certificate, where it is not in the same file."""
-    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] | None = None
+    kafka_sasl_mechanism: (
+        Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"] | None
+    ) = None
     """Log in to Kafka with this mechanism."""
     kafka_username: str | None = None
     """The SASL user."""
     kafka_password: SecretStr | None = None
     """The SASL password."""
+    kafka_oauth_token_url: str | None = Field(default=None, pattern=r"^https?://")
+    """For OAUTHBEARER: where the user and password, as client id and secret, get a token."""
+    kafka_oauth_scope: str | None = None
+    """The scope to ask for there."""
+    kafka_oauth_token_file: FilePath | None = None
+    """For OAUTHBEARER, in place of those: a file that something else keeps a valid token in."""
+    # The default is the least that Kafka allows by default.
+    kafka_session_timeout_seconds: float = Field(default=6.0, ge=1, le=1800)
+    """How long a killed replica's partitions lie idle."""
+    prefix: str = Field(default="antfleet", pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$")
+    """Begins the name of every topic, group, transactional id and Redis key."""
+    json_topics: bool = False
+    """Give each outbound topic a twin in JSON."""
     partitions: int = Field(default=8, ge=1)
     """Partitions of each topic, and so the most replicas that can share a service's work."""
     replication_factor: int | None = Field(default=None, ge=1)
@@ -63,6 +81,8 @@ class Settings(BaseSettings):
     """Bearer tokens, as SECRET:read+write or SECRET:write:FLEET+FLEET, separated by commas."""
     allow_anonymous: bool = False
     """Serve the API beyond loopback although there are no tokens."""
+    shutdown_delay_seconds: float | None = Field(default=None, ge=0, le=300)
+    """How long an API serves on after SIGTERM. Default: 5, or 0 on loopback."""
 
     osrm_url: str | None = Field(default=None, pattern=r"^https?://")
     """An OSRM server for road times. Default: travel is estimated."""
@@ -82,6 +102,17 @@ class Settings(BaseSettings):
     """How many fleets a replica labels by id. The rest share the label "(other)"."""
     stall_seconds: float = Field(default=120.0, gt=0)
     """/healthz fails once a piece of work has taken this long, not counting its search budget."""
+
+    @property
+    def names(self) -> Names:
+        return names_for(self.prefix)
+
+    @property
+    def api_delay_seconds(self) -> float:
+        """A load balancer may send requests for a while after the signal to stop."""
+        if self.shutdown_delay_seconds is not None:
+            return self.shutdown_delay_seconds
+        return 0.0 if is_loopback(self.host) else 5.0
 
     @field_validator("kafka")
     @classmethod
@@ -107,7 +138,13 @@ class Settings(BaseSettings):
     @model_validator(mode="after")
     def _security_is_not_half_set(self) -> Self:
         login = (self.kafka_sasl_mechanism, self.kafka_username, self.kafka_password)
-        if any(login) and not all(login):
+        sources = [bool(self.kafka_oauth_token_url), bool(self.kafka_oauth_token_file)]
+        if sum(sources) != (self.kafka_sasl_mechanism == "OAUTHBEARER"):
+            raise ValueError(
+                "ANTFLEET_KAFKA_SASL_MECHANISM=OAUTHBEARER goes with exactly one of "
+                "ANTFLEET_KAFKA_OAUTH_TOKEN_URL and ANTFLEET_KAFKA_OAUTH_TOKEN_FILE"
+            )
+        if any(login) and not (all(login) or self.kafka_oauth_token_file):
             raise ValueError(
                 "ANTFLEET_KAFKA_SASL_MECHANISM, _USERNAME and _PASSWORD must be set together"
             )
@@ -118,6 +155,13 @@ class Settings(BaseSettings):
         if self.redis_ca_file and not self.redis.get_secret_value().startswith("rediss://"):
             raise ValueError("ANTFLEET_REDIS_CA_FILE needs a rediss:// URL in ANTFLEET_REDIS")
         return self
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 class SetupError(Exception):

@@ -26,3 +26,8 @@ async def cancel_all(*tasks: asyncio.Task[None]) -> None:
     """
     while running := [task for task in tasks if task.cancel()]:
         await asyncio.wait(running, timeout=_CANCEL_AGAIN_SECONDS)
+
+
+def first_error(error: BaseException) -> BaseException:
+    """Returns the error itself, or the first that a group of them holds."""
+    return first_error(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error

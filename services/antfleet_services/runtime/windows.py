@@ -1,6 +1,6 @@
 """What the aggregator and the optimizer agree on about windows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from antfleet.v1.event_pb2 import Event, Window
 
@@ -10,5 +10,10 @@ def is_closed(window: Window) -> bool:
     return window.HasField("as_of")
 
 
-def ends_with_tick(events: Sequence[Event]) -> bool:
-    return bool(events) and events[-1].HasField("tick")
+def ends_window(events: Sequence[Event]) -> bool:
+    """A tick or an erasure is the last event of its window, which is never folded into the next."""
+    return bool(events) and events[-1].WhichOneof("kind") in ("tick", "erasure")
+
+
+def changes_fleet(events: Iterable[Event]) -> bool:
+    return any(event.WhichOneof("kind") in ("fleet", "erasure") for event in events)

@@ -163,11 +163,13 @@ class Problem:
             orders=[
                 o if o.origin == NO_ORIGIN else o._replace(origin=numbers[o.origin]) for o in kept
             ],
-            vehicles=[_with_places_lowered(vehicle, dropped) for vehicle in self.vehicles],
+            vehicles=[with_places_lowered(vehicle, dropped) for vehicle in self.vehicles],
         )
 
 
-def _with_places_lowered(vehicle: Vehicle, by: int) -> Vehicle:
+def with_places_lowered(vehicle: Vehicle, by: int) -> Vehicle:
+    """The vehicle as it is in a problem with so many fewer orders."""
+
     def lowered(place: int | None) -> int | None:
         return place if place is None or place == NOWHERE else place - by
 

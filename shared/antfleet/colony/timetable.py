@@ -1,7 +1,6 @@
 """Tours as legs with their times, when every vehicle goes as early as it usefully can."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
@@ -78,10 +77,11 @@ class TourTimer:
 
 def service_start(order: Order, arrival: float) -> float:
     """When service can begin; infinite once the last window has closed."""
-    if not order.windows:
-        return arrival
-    starts = (max(arrival, start) for start, end in order.windows if arrival <= end + 2 * TOLERANCE)
-    return min(starts, default=inf)
+    earliest = inf if order.windows else arrival
+    for start, end in order.windows:
+        if arrival <= end + 2 * TOLERANCE and start < earliest:
+            earliest = start
+    return arrival if earliest < arrival else earliest
 
 
 def _stops(vehicle: Vehicle, tour: Tour) -> list[int]:
@@ -99,19 +99,20 @@ def _drive(
     travel: Iterator[tuple[float, float]],
 ) -> list[Leg]:
     legs: list[Leg] = []
-    free, at_depot = vehicle.ready, vehicle.under_way is None
+    free, at_depot, orders = vehicle.ready, vehicle.under_way is None, problem.orders
     for index, (stop, (length, duration)) in enumerate(zip(stops, travel, strict=False)):
-        free = max(free, not_before[index])
+        if not_before[index] > free:
+            free = not_before[index]
         if stop == DEPOT:
             legs.append(Leg(DEPOT, free, free + duration, free + duration, length))
             free, at_depot = free + duration + problem.reload, True
             continue
         if at_depot:
-            trip = takewhile(lambda order: order != DEPOT, stops[index:])
-            free, at_depot = max(free, *(problem.orders[order].release for order in trip)), False
+            trip = stops[index : stops.index(DEPOT, index)]
+            free, at_depot = max(free, *[orders[order].release for order in trip]), False
         # Waiting before the leg rather than after it commits the vehicle later, at no cost.
-        start = service_start(problem.orders[stop], free + duration)
+        start = service_start(orders[stop], free + duration)
         leave = max(free, start - duration)
-        free = start + problem.orders[stop].service
+        free = start + orders[stop].service
         legs.append(Leg(stop, leave, start, free, length))
     return legs

@@ -1,6 +1,6 @@
 """The dimensions of capacity. Names that differ only in letter case are one dimension."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from antfleet.v1.fleet_pb2 import Vehicle
 from antfleet.v1.order_pb2 import Order
@@ -25,7 +25,6 @@ def limited_dimensions(vehicles: Iterable[Vehicle]) -> list[str]:
     return list({name.casefold(): name for name in names}.values())
 
 
-def unlimited_dimensions(order: Order, limited: Iterable[str]) -> list[str]:
-    """Returns those of the order's dimensions that are not among the limited ones."""
-    known = {name.casefold() for name in limited}
-    return sorted(name for name in {*order.delivery, *order.pickup} if name.casefold() not in known)
+def unlimited_dimensions(order: Order, limited: Container[str]) -> list[str]:
+    """Returns those of the order's dimensions that are not among the limited, which are folded."""
+    return sorted(n for n in {*order.delivery, *order.pickup} if n.casefold() not in limited)

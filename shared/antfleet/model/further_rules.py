@@ -3,15 +3,14 @@
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet.v1.order_pb2 import Order
 
+ORDER_RULES = frozenset(("origin", "setup", "max_lateness", "depot_id"))
 _OF_VEHICLES = frozenset(
     ("depot_id", "start", "end", "returns", "breaks", "costs", "speed_factor")
 ) | {"max_work", "max_stops", "max_distance_km"}
 
 
 def rules_of_order(order: Order) -> list[str]:
-    has = order.HasField
-    used = ["origin"] * has("origin") + ["setup"] * has("setup")
-    return used + ["max_lateness"] * has("max_lateness") + ["depot_id"] * bool(order.depot_id)
+    return [field.name for field, _ in order.ListFields() if field.name in ORDER_RULES]
 
 
 def rules_of_vehicle(vehicle: Vehicle) -> list[str]:

@@ -1,12 +1,15 @@
 """What an order's fields imply: its time windows in seconds, when it is late, and its kind."""
 
 from math import inf
+from typing import NamedTuple
 
+from antfleet.model.dimensions import folded_amounts
+from antfleet.model.further_rules import ORDER_RULES
 from antfleet.model.times import seconds_of
 from antfleet.v1.order_pb2 import Order, Origin
 
 # Stored times are rounded, which must not make a punctual stop late.
-_GRACE_SECONDS = 0.001
+GRACE_SECONDS = 0.001
 
 
 def time_windows(order: Order | Origin) -> list[tuple[float, float]]:
@@ -29,12 +32,12 @@ def service_start(order: Order | Origin, arrival: float) -> float:
 
     A vehicle that arrives after the last time window starts at once.
     """
-    open_windows = (start for start, end in time_windows(order) if arrival <= end + _GRACE_SECONDS)
+    open_windows = (start for start, end in time_windows(order) if arrival <= end + GRACE_SECONDS)
     return max(arrival, min(open_windows, default=arrival))
 
 
 def is_late(order: Order | Origin, start: float) -> bool:
-    return bool(order.time_windows) and start > deadline(order) + _GRACE_SECONDS
+    return bool(order.time_windows) and start > deadline(order) + GRACE_SECONDS
 
 
 def ready_time(order: Order) -> float:
@@ -51,3 +54,43 @@ def opening_time(order: Order) -> float:
 def is_delivery(order: Order) -> bool:
     """Tells whether the order needs goods brought to it, as one with no amounts at all does."""
     return bool(order.delivery) or not order.pickup or order.HasField("origin")
+
+
+class ParsedOrder(NamedTuple):
+    """An order's fields as plain values, since reading a message's fields is slow."""
+
+    id: str
+    delivery: dict[str, float]  # by dimension, in folded letter case
+    pickup: dict[str, float]
+    service: float
+    windows: list[tuple[float, float]]
+    deadline: float
+    ready: float
+    priority: int
+    skills: tuple[str, ...]
+    vehicle_id: str
+    is_delivery: bool
+    has_origin: bool
+    has_further_rules: bool
+    has_metadata: bool
+
+
+def parse(order: Order) -> ParsedOrder:
+    given = {field.name: value for field, value in order.ListFields()}
+    windows = time_windows(order) if "time_windows" in given else []
+    return ParsedOrder(
+        given.get("id", ""),
+        folded_amounts(given["delivery"]) if "delivery" in given else {},
+        folded_amounts(given["pickup"]) if "pickup" in given else {},
+        seconds_of(given["service"]) if "service" in given else 0.0,
+        windows,
+        max([end for _, end in windows]) if windows else inf,
+        seconds_of(given["ready"]) if "ready" in given else -inf,
+        given.get("priority", 0),
+        tuple(given.get("skills", ())),
+        given.get("vehicle_id", ""),
+        "delivery" in given or "pickup" not in given or "origin" in given,
+        "origin" in given,
+        not ORDER_RULES.isdisjoint(given),
+        "metadata" in given,
+    )

@@ -16,6 +16,7 @@ from antfleet.model.values import (
 )
 from antfleet.v1.fleet_pb2 import OBJECTIVE_FINISH, PRESET_PAPER, Fleet, Vehicle
 
+LAST_VEHICLE = "is the last of a fleet with no depot: add another first, or erase the fleet"
 _NOT_IN_THE_PAPER = 'is a rule that the preset "paper" lacks'
 
 

@@ -19,6 +19,7 @@ from antfleet.model.values import (
     check_local_time,
     check_location,
     check_location_kind,
+    check_metadata,
     check_name,
     check_skills,
     check_time,
@@ -32,6 +33,7 @@ from antfleet.v1.event_pb2 import (
     StatusChange,
     Tick,
     Transfer,
+    VehicleRemoval,
 )
 from antfleet.v1.fleet_pb2 import Fleet, Search, Vehicle
 from antfleet.v1.order_pb2 import Order, TimeWindow
@@ -83,6 +85,8 @@ def _check_any_order(order: Order) -> None:
                 check_time(field, value)
             case "vehicle_id" | "depot_id":
                 check_name(field, value)
+            case "metadata":
+                check_metadata(value)
             case "origin":
                 _check_origin(order)
 
@@ -112,14 +116,18 @@ def check_places(message: Order | Position, fleet: Fleet) -> None:
 def _check_time_windows(windows: Sequence[TimeWindow]) -> None:
     check_count("time_windows", windows, limits.MAX_TIME_WINDOWS)
     for index, window in enumerate(windows):
-        start, end = window.start, window.end
         try:
-            check_time("start", start)
-            check_time("end", end)
-            if (end.seconds, end.nanos) < (start.seconds, start.nanos) and window.HasField("end"):
-                raise InvalidError("end", "is before the window's start")
+            check_time_window(window)
         except InvalidError as error:
             raise error.within(f"time_windows[{index}]") from None
+
+
+def check_time_window(window: TimeWindow) -> None:
+    start, end = window.start, window.end
+    check_time("start", start)
+    check_time("end", end)
+    if window.HasField("end") and (end.seconds, end.nanos) < (start.seconds, start.nanos):
+        raise InvalidError("end", "is before its start")
 
 
 def check_position(position: Position) -> None:
@@ -136,6 +144,12 @@ def check_report(report: Report) -> None:
     if report.order_id or report.kind in (REPORT_KIND_FAILED, REPORT_KIND_COLLECTED):
         check_name("order_id", report.order_id)
     check_time("time", report.time)
+    if len(report.reason) > limits.MAX_REASON_LENGTH:
+        raise InvalidError("reason", f"is longer than {limits.MAX_REASON_LENGTH} characters")
+
+
+def check_vehicle_removal(removal: VehicleRemoval) -> None:
+    check_name("vehicle_id", removal.vehicle_id)
 
 
 def check_cancellation(cancellation: Cancellation) -> None:
@@ -177,6 +191,7 @@ def check_vehicle(vehicle: Vehicle) -> None:
         check_between("max_trips", vehicle.max_trips, 1, limits.MAX_OPEN_ORDERS)
     if vehicle.tracker_id:
         check_name("tracker_id", vehicle.tracker_id)
+    check_metadata(vehicle.metadata)
     check_vehicle_rules(vehicle)
 
 

@@ -82,6 +82,22 @@ def check_amounts(field: str, amounts: Mapping[str, float]) -> None:
         check_between(f"{field}.{dimension}", amounts[dimension], 0, limits.MAX_AMOUNT)
 
 
+def check_metadata(metadata: Mapping[str, str]) -> None:
+    check_count("metadata", metadata, limits.MAX_METADATA_KEYS)
+    for key in metadata:
+        try:
+            check_name("metadata", key)
+        except InvalidError as error:
+            raise InvalidError("metadata", f"a key {error.reason}") from None
+    if (size := text_bytes(*metadata, *metadata.values())) > limits.MAX_METADATA_BYTES:
+        limit = limits.MAX_METADATA_BYTES
+        raise InvalidError("metadata", f"takes {size:,} bytes, and the limit is {limit:,}")
+
+
+def text_bytes(*texts: str) -> int:
+    return sum(len(text.encode()) for text in texts)
+
+
 def check_skills(skills: Sequence[str]) -> None:
     check_count("skills", skills, limits.MAX_SKILLS)
     for index, skill in enumerate(skills):

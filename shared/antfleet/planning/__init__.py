@@ -6,7 +6,8 @@ and each of these may use only those after it: `dispatch`, `problem`, `events`, 
 
 from antfleet.planning.planner import Outcome, replan
 from antfleet.planning.policy import Policy
+from antfleet.planning.quotes.quoter import Quoter
 from antfleet.planning.status import order_status
 from antfleet.travel.roads import Roads, RoadTable
 
-__all__ = ["Outcome", "Policy", "RoadTable", "Roads", "order_status", "replan"]
+__all__ = ["Outcome", "Policy", "Quoter", "RoadTable", "Roads", "order_status", "replan"]

@@ -1,43 +1,39 @@
 """The planner: a fleet's state and a window in, the next state and its plan out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from time import perf_counter
+from typing import NamedTuple
 
-from antfleet.colony import Trails
-from antfleet.model import sites
+from antfleet.colony import Tour, Trails
+from antfleet.colony.trails import NO_TRAILS
 from antfleet.model.times import seconds_of
-from antfleet.planning.dispatch.decision import Dispatch, expect
+from antfleet.planning.dispatch.decision import Decision, Dispatch, expect
+from antfleet.planning.events.fleet import erased
 from antfleet.planning.events.progress import advance
 from antfleet.planning.events.rules import apply_events
 from antfleet.planning.policy import Policy
 from antfleet.planning.problem.broken_promises import broken_promises
-from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
-from antfleet.planning.problem.lateness import excuse_lateness
-from antfleet.planning.problem.reasons import (
-    NO_ROOM,
-    Explanation,
-    out_of_area,
-    places_to_visit,
-    why_impossible,
-    why_not_today,
+from antfleet.planning.problem.fleet_problem import FleetProblem
+from antfleet.planning.problem.reasons import Explanation
+from antfleet.planning.problem.remaining import (
+    outside_the_area,
+    places_of_vehicles,
+    remaining_problem,
+    why_unserved,
 )
-from antfleet.planning.problem.rule_reasons import why_unserved
-from antfleet.planning.problem.rules import needs_rules, with_rules
-from antfleet.planning.state.calendar import WorkingDay, working_day
+from antfleet.planning.problem.room import promised_tours, room_for_each
+from antfleet.planning.state.calendar import working_day
 from antfleet.planning.state.commitment import is_being_collected, withdraw
 from antfleet.planning.state.history import merge_recent
-from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
-from antfleet.planning.state.rollover import forget_the_past, roll_vehicle
+from antfleet.planning.state.ledger import Ledger
+from antfleet.planning.state.rollover import forget_the_past
 from antfleet.planning.stops import StopMaker
 from antfleet.planning.writing import PlanWriter
-from antfleet.travel.area import lie_outside
 from antfleet.travel.roads import Roads
 from antfleet.travel.travel_times import TravelTimes
-from antfleet.v1.event_pb2 import Rejection, Window
-from antfleet.v1.location_pb2 import Location
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, STATUS_PLANNED
+from antfleet.v1.event_pb2 import Event, Rejection, Window
+from antfleet.v1.fleet_pb2 import PRESET_PAPER
 from antfleet.v1.state_pb2 import FleetState
 
 
@@ -63,86 +59,118 @@ def replan(
 
     The only time it knows is the window's, so under a budget of iterations it repeats exactly.
     """
-    started = perf_counter()
+    started, events = perf_counter(), list(window.events)
+    if erasures := [index for index, event in enumerate(events) if event.HasField("erasure")]:
+        state, trails, events = erased(state), None, events[erasures[-1] + 1 :]
+        if not events:
+            return Outcome(state, NO_TRAILS, [], 0, [], 0.0, 0.0)
     ledger = Ledger(state, seconds_of(window.as_of))
-    apply_events(ledger, window.events)
+    apply_events(ledger, events)
     merge_recent(ledger)
     forget_the_past(ledger)
-    on_duty = [vehicle.terms for vehicle in ledger.vehicles.values() if takes_new_work(vehicle)]
-    day = working_day(ledger.fleet, on_duty, ledger.now)
-    expectation = expect(ledger, day, policy)
-
-    travel_seconds = 0.0
-    while True:
-        travel_started = perf_counter()
-        far = _out_of_area(ledger)
-        travel = TravelTimes(ledger.fleet, _locations(ledger, far), roads, expectation.locations)
-        travel_seconds += perf_counter() - travel_started
-
-        for vehicle in ledger.vehicles.values():
-            advance(ledger, vehicle, travel)
-        fleet_problem, explanations = _remaining_problem(ledger, day, travel, far)
-        seconds_spent = perf_counter() - started - travel_seconds
-        dispatch = Dispatch(ledger, fleet_problem, trails, policy, seconds_spent)
-        decision = dispatch.decide(day, travel, expectation)
-        explanations |= _why_unserved(ledger, fleet_problem, decision.unserved)
-        if not _call_off_collections(ledger, explanations):
-            break
-    for order_id, promise in broken_promises(ledger, fleet_problem, explanations).items():
-        ledger.orders[order_id].broken_promise.CopyFrom(promise)
-
-    writer = PlanWriter(ledger, window.fleet_id or ledger.fleet.id, degraded=travel.degraded)
-    legs = {v.id: legs for v, legs in zip(fleet_problem.vehicles, decision.legs, strict=True)}
-    maker = StopMaker(ledger, fleet_problem, travel)
-    for vehicle in ledger.vehicles.values():
-        writer.assign(vehicle, maker.stops(vehicle, legs.get(vehicle.id, [])))
-    writer.leave_unassigned(explanations)
-    ledger.state.plan.CopyFrom(writer.plan)
-    for rejection in ledger.rejections:
-        rejection.fleet_id = writer.plan.fleet_id
+    planner = _Planner(ledger, trails, roads, policy, started)
+    planner.note_sole_newcomer(events)
+    planned = planner.plan()
+    while _call_off_collections(ledger, planned.explanations):
+        planned = planner.plan()
+    writer = _write(ledger, planned, window.fleet_id or ledger.fleet.id)
     return Outcome(
         state=ledger.state,
-        trails=decision.trails,
+        trails=planned.decision.trails,
         rejections=ledger.rejections,
         moved_stops=writer.moved_stops,
         first_assigned=writer.first_assigned,
-        travel_seconds=travel_seconds,
-        search_seconds=decision.search_seconds,
+        travel_seconds=planner.travel_seconds,
+        search_seconds=planner.search_seconds,
     )
 
 
-def _remaining_problem(
-    ledger: Ledger, day: WorkingDay, travel: TravelTimes, far: dict[str, Explanation]
-) -> tuple[FleetProblem, dict[str, Explanation]]:
-    """The problem for the search, and why each other order that is not dispatched stays out."""
-    working = []
-    for vehicle in ledger.vehicles.values():
-        shift = roll_vehicle(ledger, vehicle)
-        is_on_duty = takes_new_work(vehicle) and shift.date <= day.date
-        if is_on_duty or (vehicle.trips and not is_broken_down(vehicle)):
-            working.append((vehicle, shift))
+class _Planned(NamedTuple):
+    fleet_problem: FleetProblem
+    travel: TravelTimes
+    decision: Decision
+    explanations: dict[str, Explanation]
 
-    entries, explanations = [], {}
-    for entry in ledger.open_orders():
-        if entry.status == STATUS_DISPATCHED:
-            continue
-        if explanation := far.get(entry.order.id) or why_not_today(ledger, day, travel, entry):
-            explanations[entry.order.id] = explanation
-        else:
-            entries.append(entry)
-    fleet_problem = build_problem(ledger, day, travel, entries, working)
-    if needs_rules(ledger, entries):
-        fleet_problem = with_rules(ledger, travel, fleet_problem, [shift for _, shift in working])
-        return excuse_lateness(ledger, fleet_problem), explanations
-    fleet_problem = excuse_lateness(ledger, fleet_problem)
 
-    # What cannot be served would only distract the ants. What was planned before most likely can.
-    doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]
-    impossible = why_impossible(ledger, fleet_problem, doubtful)
-    explanations |= {
-        fleet_problem.names[index]: explanation for index, explanation in impossible.items()
-    }
-    return fleet_problem.without(set(impossible)) if impossible else fleet_problem, explanations
+class _Planner:
+    """Plans the rest of the day for a ledger whose events have been applied."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        trails: Trails | None,
+        roads: Roads | None,
+        policy: Policy,
+        started: float,
+    ) -> None:
+        self.travel_seconds = self.search_seconds = 0.0
+        self._ledger, self._trails, self._roads, self._policy = ledger, trails, roads, policy
+        self._started = started
+        self._on_duty = [vehicle.terms for vehicle in ledger.on_duty.values()]
+        self._day = working_day(ledger.fleet, self._on_duty, ledger.now)
+        self._expectation = expect(ledger, self._day, policy)
+
+    def note_sole_newcomer(self, events: Sequence[Event]) -> None:
+        ledger, last_plan = self._ledger, self._ledger.last_plan_time
+        changes = [
+            event for event in events if event.WhichOneof("kind") not in ("position", "tick")
+        ]
+        entry = ledger.orders.get(changes[0].order.id) if len(changes) == 1 else None
+        if not entry or entry.last_update.version or last_plan is None:
+            return
+        if working_day(ledger.fleet, self._on_duty, last_plan) == self._day:
+            ledger.sole_newcomer = entry.order.id
+
+    def plan(self) -> _Planned:
+        ledger, started = self._ledger, perf_counter()
+        far, places = outside_the_area(ledger, ledger.open_orders())
+        places += places_of_vehicles(ledger)
+        travel = TravelTimes(ledger.fleet, places, self._roads, self._expectation.locations)
+        self.travel_seconds += perf_counter() - started
+
+        for vehicle in ledger.vehicles.values():
+            advance(ledger, vehicle, travel)
+        fleet_problem, explanations = remaining_problem(ledger, self._day, travel, far)
+        announced = fleet_problem.announced_tours(ledger)
+        decision = self._decide(fleet_problem, travel, announced)
+        if tours := self._room_for_newcomer(fleet_problem, announced, decision):
+            second = self._decide(fleet_problem, travel, tours)
+            decision = min(decision, second, key=lambda each: _left_out(fleet_problem, each))
+        explanations |= why_unserved(ledger, fleet_problem, decision.unserved)
+        return _Planned(fleet_problem, travel, decision, explanations)
+
+    def _decide(
+        self, fleet_problem: FleetProblem, travel: TravelTimes, tours: Sequence[Tour]
+    ) -> Decision:
+        spent = perf_counter() - self._started - self.travel_seconds
+        dispatch = Dispatch(self._ledger, fleet_problem, self._trails, self._policy, spent, tours)
+        decision = dispatch.decide(self._day, travel, self._expectation)
+        self.search_seconds += decision.search_seconds
+        return decision
+
+    def _room_for_newcomer(
+        self,
+        fleet_problem: FleetProblem,
+        announced: Sequence[Tour],
+        decision: Decision,
+    ) -> list[Tour] | None:
+        """The search may have missed the room that a quote found for the window's one new order."""
+        ledger, names, problem = self._ledger, fleet_problem.names, fleet_problem.problem
+        if not ledger.sole_newcomer or ledger.fleet.search.preset == PRESET_PAPER:
+            return None
+        left_out = {names[order] for order in decision.unserved}
+        is_missed = ledger.sole_newcomer in left_out or not left_out.isdisjoint(ledger.promised)
+        if not (is_missed and ledger.sole_newcomer in names[: len(problem.orders)]):
+            return None
+        promised = promised_tours(problem, announced)
+        changed = next(room_for_each(problem, promised, [names.index(ledger.sole_newcomer)]))
+        return [changed.get(v, tour) for v, tour in enumerate(promised.tours)] if changed else None
+
+
+def _left_out(fleet_problem: FleetProblem, decision: Decision) -> list[int]:
+    """Less is better, as in the search's own objective."""
+    orders = fleet_problem.problem.orders
+    return sorted((orders[order].priority for order in decision.unserved), reverse=True)
 
 
 def _call_off_collections(ledger: Ledger, unserved: Iterable[str]) -> bool:
@@ -154,31 +182,18 @@ def _call_off_collections(ledger: Ledger, unserved: Iterable[str]) -> bool:
     return bool(futile)
 
 
-def _why_unserved(
-    ledger: Ledger, fleet_problem: FleetProblem, unserved: Sequence[int]
-) -> dict[str, Explanation]:
-    if fleet_problem.is_under_rules:
-        found = why_unserved(fleet_problem, unserved)
-    else:
-        found = dict.fromkeys(unserved, NO_ROOM) | why_impossible(ledger, fleet_problem, unserved)
-    return {fleet_problem.names[index]: explanation for index, explanation in found.items()}
-
-
-def _out_of_area(ledger: Ledger) -> dict[str, Explanation]:
-    visits = [(entry, place) for entry in ledger.open_orders() for place in places_to_visit(entry)]
-    far = compress(visits, lie_outside(ledger.fleet, [place for _, place in visits]))
-    return {entry.order.id: out_of_area(ledger, entry, place) for entry, place in far}
-
-
-def _locations(ledger: Ledger, far: dict[str, Explanation]) -> Iterator[Location]:
-    for entry in ledger.open_orders():
-        yield from () if entry.order.id in far else places_to_visit(entry)
+def _write(ledger: Ledger, planned: _Planned, fleet_id: str) -> PlanWriter:
+    fleet_problem, travel, decision, explanations = planned
+    for order_id, promise in broken_promises(ledger, fleet_problem, explanations).items():
+        ledger.orders[order_id].broken_promise.CopyFrom(promise)
+    writer = PlanWriter(ledger, fleet_id, degraded=travel.degraded)
+    legs = {v.id: legs for v, legs in zip(fleet_problem.vehicles, decision.legs, strict=True)}
+    maker = StopMaker(ledger, fleet_problem, travel)
     for vehicle in ledger.vehicles.values():
-        yield from (ledger.origin(vehicle), ledger.depot(vehicle))
-        yield sites.start_of(ledger.fleet, vehicle.terms)
-        yield from [vehicle.terms.end] if vehicle.terms.HasField("end") else ()
-        yield from (stop.location for stop in vehicle.committed)
-        if ledger.assumes_progress:
-            yield from (stop.location for stop in ledger.announced.get(vehicle.id, []))
-        elif vehicle.trips and vehicle.HasField("position"):
-            yield vehicle.position.location
+        writer.assign(vehicle, maker.stops(vehicle, legs.get(vehicle.id, [])))
+    writer.leave_unassigned(explanations)
+    writer.note_finished()
+    ledger.state.plan.CopyFrom(writer.plan)
+    for rejection in ledger.rejections:
+        rejection.fleet_id = fleet_id
+    return writer

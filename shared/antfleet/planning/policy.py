@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from threading import Event
 
 from antfleet.colony import Memory, Problem, Settings, Solution, solve
 from antfleet.colony.settings import Parameters
@@ -15,3 +16,5 @@ class Policy:
     pheromone_retention: bool = True
     parameters: Parameters = field(default_factory=Parameters)
     solve: Callable[[Problem, Settings, Memory, Sequence[str]], Solution] = solve
+    # Setting this from another thread ends the search, and the best plan so far is taken.
+    interrupt: Event | None = None

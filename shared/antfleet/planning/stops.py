@@ -37,18 +37,25 @@ class StopMaker:
                 kind=plan_pb2.STOP_KIND_DEPOT, location=site_of(ledger.fleet, vehicle.terms)
             )
         else:
-            order, is_origin = self._entries[leg.to].order, leg.to in self._origins
-            visit = order.origin if is_origin else order
-            stop = Stop(
-                kind=plan_pb2.STOP_KIND_ORIGIN if is_origin else plan_pb2.STOP_KIND_ORDER,
-                order_id=order.id,
-                location=visit.location,
-                late=order_rules.is_late(visit, ledger.now + leg.arrive),
-            )
+            stop = self._visit(leg)
         stop.status, stop.distance_meters = STATUS_PLANNED, leg.distance
         set_seconds(stop.leave, ledger.now + leg.leave)
         set_seconds(stop.arrive, ledger.now + leg.arrive)
         set_seconds(stop.finish, ledger.now + leg.finish)
+        return stop
+
+    def _visit(self, leg: Leg) -> Stop:
+        entry, arrival = self._entries[leg.to], self._ledger.now + leg.arrive
+        order, stop = self._ledger.parsed(entry), Stop()
+        stop.order_id = order.id
+        if leg.to in self._origins:
+            stop.kind = plan_pb2.STOP_KIND_ORIGIN
+            stop.late = order_rules.is_late(entry.order.origin, arrival)
+            stop.location.CopyFrom(entry.order.origin.location)
+        else:
+            stop.kind = plan_pb2.STOP_KIND_ORDER
+            stop.late = arrival > order.deadline + order_rules.GRACE_SECONDS
+            stop.location.CopyFrom(entry.order.location)
         return stop
 
     def _way_to_its_end(self, vehicle: VehicleState) -> Iterator[Leg]:

@@ -1,6 +1,7 @@
 """The new plan, written from the legs that the policy chose."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of, set_seconds
@@ -8,13 +9,15 @@ from antfleet.planning.events.positions import is_silent
 from antfleet.planning.problem.reasons import Explanation
 from antfleet.planning.state import cargo
 from antfleet.planning.state.commitment import dispatch_due
-from antfleet.planning.state.ledger import Ledger
+from antfleet.planning.state.ledger import FINISHED, Ledger
 from antfleet.v1.plan_pb2 import (
+    REASON_UNSPECIFIED,
     STATUS_PLANNED,
     STATUS_UNASSIGNED,
     STOP_KIND_ORDER,
     Assignment,
     Plan,
+    Reason,
     Stop,
 )
 from antfleet.v1.state_pb2 import OrderState, VehicleState
@@ -35,11 +38,11 @@ class PlanWriter:
         self.moved_stops = 0
         self.first_assigned: list[float] = []
         self._told = {a.vehicle_id: a for a in ledger.state.plan.assignments}
+        self._has_metadata = any(ledger.parsed(e).has_metadata for e in ledger.open_orders())
+        threshold = fleet_settings.drift_threshold_seconds(ledger.fleet) * (1 - _ROUNDING_SHARE)
+        self._least_update_drift = max(_SAME_SECONDS, threshold)
         # A plan that is taken as driven does not drift, and its times must stay exact.
-        drift = (
-            0 if ledger.assumes_progress else fleet_settings.drift_threshold_seconds(ledger.fleet)
-        )
-        self._least_drift = max(_SAME_SECONDS, drift * (1 - _ROUNDING_SHARE))
+        self._least_drift = _SAME_SECONDS if ledger.assumes_progress else self._least_update_drift
 
     def assign(self, vehicle: VehicleState, stops: Sequence[Stop]) -> None:
         """Add the vehicle's assignment, and dispatch the legs that leave before the next plan."""
@@ -55,22 +58,45 @@ class PlanWriter:
             as_of=plan.as_of,
             stops=[*vehicle.committed, *stops[dispatched:]],
             silent=is_silent(self.ledger, vehicle),
+            metadata=vehicle.terms.metadata,
         )
+        for stop in assignment.stops if self._has_metadata else ():
+            if stop.order_id:
+                stop.metadata.update(self.ledger.orders[stop.order_id].order.metadata)
         assignment.distance_meters = sum(stop.distance_meters for stop in assignment.stops)
         home = seconds_of(assignment.stops[-1].finish) if assignment.stops else 0.0
         overtime = home - seconds_of(vehicle.shift_end)
         set_seconds(assignment.overtime, overtime if overtime > _SAME_SECONDS else 0.0)
         assignment.route_version = plan.version
-        if (told := self._told.get(vehicle.id)) and _route(told) == _route(assignment):
+        if (told := self._told.get(vehicle.id)) and _is_same_route(told, assignment):
             assignment.route_version = told.route_version or told.version
-            if _flags(told) == _flags(assignment) and _drift(told, assignment) < self._least_drift:
+            if self._says_the_same(told, assignment):
                 assignment.CopyFrom(told)
+        for stop in assignment.stops if assignment.version == plan.version else ():
+            if stop.kind == STOP_KIND_ORDER:
+                entry = self.ledger.orders[stop.order_id]
+                self._note(entry, late=stop.late, arrival=seconds_of(stop.arrive))
         plan.distance_meters += assignment.distance_meters
         if seconds_of(assignment.overtime) > seconds_of(plan.max_overtime):
             plan.max_overtime.CopyFrom(assignment.overtime)
 
+    def _says_the_same(self, told: Assignment, new: Assignment) -> bool:
+        """Whether two assignments of one route differ by no more than a small drift."""
+        if (told.silent, told.metadata) != (new.silent, new.metadata):
+            return False
+        pairs = [pair for pair in zip(told.stops, new.stops, strict=True) if pair[0] != pair[1]]
+        if any((one.late, one.metadata) != (other.late, other.metadata) for one, other in pairs):
+            return False
+        drifts = (
+            seconds_of(getattr(one, time)) - seconds_of(getattr(other, time))
+            for one, other in pairs
+            for time in ("leave", "arrive", "finish")
+        )
+        overtime = seconds_of(told.overtime) - seconds_of(new.overtime)
+        return all(abs(drift) < self._least_drift for drift in chain([overtime], drifts))
+
     def leave_unassigned(self, explanations: Mapping[str, Explanation]) -> None:
-        for order_id, entry in self.ledger.orders.items():
+        for order_id, entry in self.ledger.orders.items() if explanations else ():
             if explanation := explanations.get(order_id):
                 entry.status = STATUS_UNASSIGNED
                 vehicle = self.ledger.vehicles.get(entry.vehicle_id)
@@ -82,9 +108,38 @@ class PlanWriter:
                     detail=f"{entry.broken_promise.detail} {explanation.detail}".lstrip(),
                     location=entry.order.location,
                     broken_by=entry.broken_promise.by or None,
+                    metadata=entry.order.metadata,
                 )
+                self._note(entry, explanation.reason)
+
+    def note_finished(self) -> None:
+        for entry in self.ledger.orders.values():
+            if entry.status in FINISHED and entry.last_update.status != entry.status:
+                self._note(entry)
+
+    def _note(
+        self,
+        entry: OrderState,
+        reason: Reason.ValueType = REASON_UNSPECIFIED,
+        *,
+        late: bool = False,
+        arrival: float = 0.0,
+    ) -> None:
+        """Marks the order as due for an update, if it has changed enough since its last."""
+        last, status, vehicle_id = entry.last_update, entry.status, entry.vehicle_id
+        is_same = (last.status, last.vehicle_id, last.reason, last.late) == (
+            status,
+            vehicle_id,
+            reason,
+            late,
+        )
+        if not is_same or abs(arrival - last.arrive_seconds) >= self._least_update_drift:
+            last.version, last.status, last.vehicle_id = self.plan.version, status, vehicle_id
+            last.reason, last.late, last.arrive_seconds = reason, late, arrival
 
     def _announce(self, entry: OrderState, vehicle_id: str) -> None:
+        if entry.status == STATUS_PLANNED and entry.vehicle_id == vehicle_id:
+            return
         self.moved_stops += entry.vehicle_id not in ("", vehicle_id)
         entry.status, entry.vehicle_id = STATUS_PLANNED, vehicle_id
         entry.ClearField("broken_promise")
@@ -93,25 +148,12 @@ class PlanWriter:
             entry.received_seconds = 0.0
 
 
-def _route(assignment: Assignment) -> list[object]:
-    return [(stop.kind, stop.order_id, stop.status, stop.location) for stop in assignment.stops]
-
-
-def _flags(assignment: Assignment) -> list[bool]:
-    return [assignment.silent, *(stop.late for stop in assignment.stops)]
-
-
-def _drift(told: Assignment, new: Assignment) -> float:
-    """How far any time has moved between two assignments of one route."""
-    pairs = (
-        pair
+def _is_same_route(told: Assignment, new: Assignment) -> bool:
+    return len(told.stops) == len(new.stops) and all(
+        one == other or _visit(one) == _visit(other)
         for one, other in zip(told.stops, new.stops, strict=True)
-        if one != other
-        for pair in (
-            (one.leave, other.leave),
-            (one.arrive, other.arrive),
-            (one.finish, other.finish),
-        )
     )
-    overtime = abs(seconds_of(told.overtime) - seconds_of(new.overtime))
-    return max([overtime, *(abs(seconds_of(a) - seconds_of(b)) for a, b in pairs)])
+
+
+def _visit(stop: Stop) -> tuple[object, ...]:
+    return stop.order_id, stop.kind, stop.status, stop.location

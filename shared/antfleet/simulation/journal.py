@@ -7,7 +7,7 @@ from antfleet.formats.output.schedule import Schedule, route_of
 from antfleet.model import fleet_settings, limits, sites
 from antfleet.simulation.day import Day
 from antfleet.travel.geometry import point_of
-from antfleet.v1.location_pb2 import Location
+from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import (
     REASON_AFTER_CUTOFF,
     REASON_EXCEEDS_SHIFT,
@@ -70,17 +70,17 @@ class Journal:
 
     def left_out(self, day: Day) -> list[Unassigned]:
         """Every unserved order, with its reason."""
-        locations = {e.order.id: e.order.location for _, e in day.events if e.HasField("order")}
+        orders = {e.order.id: e.order for _, e in day.events if e.HasField("order")}
         return [
-            self._reasons.get(order_id) or self._in_no_plan(order_id, locations[order_id])
+            self._reasons.get(order_id) or self._in_no_plan(orders[order_id])
             for order_id in self.unserved
         ]
 
-    def _in_no_plan(self, order_id: str, location: Location) -> Unassigned:
-        if order_id in self.never_sent:
+    def _in_no_plan(self, order: Order) -> Unassigned:
+        if order.id in self.never_sent:
             reason = REASON_AFTER_CUTOFF
             detail = "It came after the day's last plan, and goes to the next day."
-        elif order_id in self._announced:
+        elif order.id in self._announced:
             reason, detail = REASON_EXCEEDS_SHIFT, "It was planned, but the day ended first."
         else:
             reason = REASON_NO_ROOM
@@ -88,16 +88,24 @@ class Journal:
                 f"The fleet already had {limits.MAX_OPEN_ORDERS:,} open orders, "
                 "which is the limit. Split the orders among several fleets."
             )
-        return Unassigned(order_id=order_id, location=location, reason=reason, detail=detail)
+        return Unassigned(
+            order_id=order.id,
+            location=order.location,
+            reason=reason,
+            detail=detail,
+            metadata=order.metadata,
+        )
 
     def as_plan(self, day: Day) -> Plan:
         """The whole day in the form of one plan."""
+        vehicles = {vehicle.id: vehicle for vehicle in day.fleet.vehicles}
         return Plan(
             fleet_id=day.fleet.id,
             assignments=[
                 Assignment(
                     vehicle_id=vehicle_id,
                     stops=stops,
+                    metadata=vehicles[vehicle_id].metadata,
                     distance_meters=sum(s.distance_meters for s in stops),
                 )
                 for vehicle_id, stops in self.stops.items()

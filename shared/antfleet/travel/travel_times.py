@@ -1,6 +1,7 @@
 """Travel between the places of one plan: on roads where they are known, else estimated."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import Rounding
 from antfleet.model import fleet_settings
 from antfleet.model.sites import centre_of
-from antfleet.travel.geometry import on_sphere, pair_of
+from antfleet.travel.geometry import Pair, on_sphere, pair_of
 from antfleet.travel.roads import Roads
 from antfleet.v1 import fleet_pb2
 from antfleet.v1.location_pb2 import Location
@@ -44,6 +45,18 @@ class TravelTimes:
         self._needed = len(pairs)
         pairs = list(dict.fromkeys([*pairs, *map(pair_of, optional)]))
         pairs = pairs[: max(self._needed, MOST_ROAD_PLACES)]
+        self._fleet, self._road_engine = fleet, roads
+        self._measure(pairs)
+
+    def including(self, locations: Iterable[Location]) -> "TravelTimes":
+        """Returns the times between these places too. The others keep their numbers."""
+        pairs, wider = list(self._places | dict.fromkeys(map(pair_of, locations), 0)), copy(self)
+        wider._needed = len(pairs)
+        wider._measure(pairs)
+        return wider
+
+    def _measure(self, pairs: Sequence[Pair]) -> None:
+        fleet, roads = self._fleet, self._road_engine
         self._places = {pair: place for place, pair in enumerate(pairs)}
         self._estimates = Coordinates(
             points=on_sphere(pairs) if fleet_settings.is_geographic(fleet) else np.array(pairs),

@@ -100,10 +100,13 @@ class Report(_message.Message):
     KIND_FIELD_NUMBER: _builtins.int
     ORDER_ID_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
     vehicle_id: _builtins.str
     kind: Global___ReportKind.ValueType
     order_id: _builtins.str
     """The stop's order. Empty means the depot."""
+    reason: _builtins.str
+    """Why the stop failed, in the driver's words."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """Default: when the window closes."""
@@ -115,10 +118,11 @@ class Report(_message.Message):
         kind: Global___ReportKind.ValueType = ...,
         order_id: _builtins.str = ...,
         time: _timestamp_pb2.Timestamp | None = ...,
+        reason: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "order_id", b"order_id", "time", b"time", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "order_id", b"order_id", "reason", b"reason", "time", b"time", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -201,6 +205,44 @@ class Transfer(_message.Message):
 Global___Transfer: _TypeAlias = Transfer  # noqa: Y015
 
 @_typing.final
+class VehicleRemoval(_message.Message):
+    """Takes a vehicle out of its fleet. It serves what is dispatched or aboard, and goes home."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    vehicle_id: _builtins.str
+    def __init__(
+        self,
+        *,
+        vehicle_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["vehicle_id", b"vehicle_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___VehicleRemoval: _TypeAlias = VehicleRemoval  # noqa: Y015
+
+@_typing.final
+class Erasure(_message.Message):
+    """Erases the fleet, with its orders, vehicles and history."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Erasure: _TypeAlias = Erasure  # noqa: Y015
+
+@_typing.final
 class Tick(_message.Message):
     """Closes a window of a fleet on the manual clock."""
 
@@ -224,7 +266,7 @@ Global___Tick: _TypeAlias = Tick  # noqa: Y015
 
 @_typing.final
 class Event(_message.Message):
-    """One valid thing that happened to a fleet."""
+    """One valid thing that happened to a fleet. It is also what antfleet.commands.v1 takes."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -238,6 +280,8 @@ class Event(_message.Message):
     REPORT_FIELD_NUMBER: _builtins.int
     PAST_ORDER_FIELD_NUMBER: _builtins.int
     TRANSFER_FIELD_NUMBER: _builtins.int
+    VEHICLE_REMOVAL_FIELD_NUMBER: _builtins.int
+    ERASURE_FIELD_NUMBER: _builtins.int
     RECEIVED_FIELD_NUMBER: _builtins.int
     OFFSET_FIELD_NUMBER: _builtins.int
     offset: _builtins.int
@@ -267,6 +311,10 @@ class Event(_message.Message):
     @_builtins.property
     def transfer(self) -> Global___Transfer: ...
     @_builtins.property
+    def vehicle_removal(self) -> Global___VehicleRemoval: ...
+    @_builtins.property
+    def erasure(self) -> Global___Erasure: ...
+    @_builtins.property
     def received(self) -> _timestamp_pb2.Timestamp:
         """The real time at which ingest accepted it."""
 
@@ -283,14 +331,16 @@ class Event(_message.Message):
         report: Global___Report | None = ...,
         past_order: _order_pb2.Order | None = ...,
         transfer: Global___Transfer | None = ...,
+        vehicle_removal: Global___VehicleRemoval | None = ...,
+        erasure: Global___Erasure | None = ...,
         received: _timestamp_pb2.Timestamp | None = ...,
         offset: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order", "transfer"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order", "transfer", "vehicle_removal", "erasure"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

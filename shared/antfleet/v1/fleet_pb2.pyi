@@ -418,6 +418,26 @@ class Vehicle(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ID_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
     SHIFT_FIELD_NUMBER: _builtins.int
@@ -436,6 +456,7 @@ class Vehicle(_message.Message):
     MAX_STOPS_FIELD_NUMBER: _builtins.int
     MAX_DISTANCE_KM_FIELD_NUMBER: _builtins.int
     SPEED_FACTOR_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     max_trips: _builtins.int
     """Trips a day. Default unlimited."""
@@ -480,6 +501,10 @@ class Vehicle(_message.Message):
     def max_work(self) -> _duration_pb2.Duration:
         """Limits on its day. The first runs from its first departure, and origins count as stops."""
 
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Text by key, such as the driver's name. It is never interpreted."""
+
     def __init__(
         self,
         *,
@@ -501,10 +526,11 @@ class Vehicle(_message.Message):
         max_stops: _builtins.int | None = ...,
         max_distance_km: _builtins.float | None = ...,
         speed_factor: _builtins.float | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_stops", b"_max_stops", "_max_trips", b"_max_trips", "_returns", b"_returns", "_speed_factor", b"_speed_factor", "costs", b"costs", "end", b"end", "max_distance_km", b"max_distance_km", "max_overtime", b"max_overtime", "max_stops", b"max_stops", "max_trips", b"max_trips", "max_work", b"max_work", "returns", b"returns", "shift", b"shift", "speed_factor", b"speed_factor", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_stops", b"_max_stops", "_max_trips", b"_max_trips", "_returns", b"_returns", "_speed_factor", b"_speed_factor", "breaks", b"breaks", "capacity", b"capacity", "costs", b"costs", "depot_id", b"depot_id", "end", b"end", "id", b"id", "max_distance_km", b"max_distance_km", "max_overtime", b"max_overtime", "max_stops", b"max_stops", "max_trips", b"max_trips", "max_work", b"max_work", "returns", b"returns", "shift", b"shift", "skills", b"skills", "speed_factor", b"speed_factor", "start", b"start", "status", b"status", "tracker_id", b"tracker_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_stops", b"_max_stops", "_max_trips", b"_max_trips", "_returns", b"_returns", "_speed_factor", b"_speed_factor", "breaks", b"breaks", "capacity", b"capacity", "costs", b"costs", "depot_id", b"depot_id", "end", b"end", "id", b"id", "max_distance_km", b"max_distance_km", "max_overtime", b"max_overtime", "max_stops", b"max_stops", "max_trips", b"max_trips", "max_work", b"max_work", "metadata", b"metadata", "returns", b"returns", "shift", b"shift", "skills", b"skills", "speed_factor", b"speed_factor", "start", b"start", "status", b"status", "tracker_id", b"tracker_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_distance_km: _TypeAlias = _typing.Literal["max_distance_km"]  # noqa: Y015
     _WhichOneofArgType__max_distance_km: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km"]  # noqa: Y015

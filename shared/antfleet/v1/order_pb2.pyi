@@ -67,6 +67,26 @@ class Order(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ID_FIELD_NUMBER: _builtins.int
     LOCATION_FIELD_NUMBER: _builtins.int
     DELIVERY_FIELD_NUMBER: _builtins.int
@@ -83,6 +103,7 @@ class Order(_message.Message):
     DEPOT_ID_FIELD_NUMBER: _builtins.int
     SETUP_FIELD_NUMBER: _builtins.int
     MAX_LATENESS_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     priority: _builtins.int
     """From 0 to 100. One order outranks any number of orders of lower priority."""
@@ -134,6 +155,10 @@ class Order(_message.Message):
     def max_lateness(self) -> _duration_pb2.Duration:
         """How late it may be served, where it cannot be on time. Default 0s."""
 
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Text by key, such as an address. It is never interpreted, and is shown wherever the order is."""
+
     def __init__(
         self,
         *,
@@ -153,10 +178,11 @@ class Order(_message.Message):
         depot_id: _builtins.str = ...,
         setup: _duration_pb2.Duration | None = ...,
         max_lateness: _duration_pb2.Duration | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "ready", b"ready", "service", b"service", "setup", b"setup"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "depot_id", b"depot_id", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "setup", b"setup", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "depot_id", b"depot_id", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "max_lateness", b"max_lateness", "metadata", b"metadata", "origin", b"origin", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "setup", b"setup", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

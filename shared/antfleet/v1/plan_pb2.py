@@ -23,33 +23,56 @@ _sym_db = _symbol_database.Default()
 
 
 from antfleet.v1 import location_pb2 as antfleet_dot_v1_dot_location__pb2
+from antfleet.v1 import order_pb2 as antfleet_dot_v1_dot_order__pb2
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x61ntfleet/v1/plan.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8b\x02\n\x04Plan\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\r\x12)\n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0f\x64istance_meters\x18\x04 \x01(\x01\x12/\n\x0cmax_overtime\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12,\n\x0b\x61ssignments\x18\x06 \x03(\x0b\x32\x17.antfleet.v1.Assignment\x12+\n\nunassigned\x18\x07 \x03(\x0b\x32\x17.antfleet.v1.Unassigned\x12\x10\n\x08\x64\x65graded\x18\x08 \x01(\x08\"\xfd\x01\n\nAssignment\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x12\n\nvehicle_id\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\r\x12)\n\x05\x61s_of\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x05stops\x18\x05 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12\x17\n\x0f\x64istance_meters\x18\x06 \x01(\x01\x12+\n\x08overtime\x18\x07 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06silent\x18\x08 \x01(\x08\x12\x15\n\rroute_version\x18\t \x01(\r\"\xc7\x02\n\x04Stop\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.antfleet.v1.StopKind\x12\x15\n\x08order_id\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\'\n\x08location\x18\x03 \x01(\x0b\x32\x15.antfleet.v1.Location\x12)\n\x05leave\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x66inish\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06status\x18\x07 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x17\n\x0f\x64istance_meters\x18\x08 \x01(\x01\x12\x0c\n\x04late\x18\t \x01(\x08\x42\x0b\n\t_order_id\"\xb9\x01\n\nUnassigned\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12#\n\x06reason\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Reason\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12\'\n\x08location\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.Location\x12-\n\tbroken_by\x18\x05 \x01(\x0e\x32\x15.antfleet.v1.BrokenByH\x00\x88\x01\x01\x42\x0c\n\n_broken_by\"\xda\x02\n\x0bOrderStatus\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x17\n\nvehicle_id\x18\x03 \x01(\tH\x00\x88\x01\x01\x12*\n\x06\x61rrive\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04late\x18\x05 \x01(\x08\x12(\n\x06reason\x18\x06 \x01(\x0e\x32\x13.antfleet.v1.ReasonH\x01\x88\x01\x01\x12\x13\n\x06\x64\x65tail\x18\x07 \x01(\tH\x02\x88\x01\x01\x12-\n\tbroken_by\x18\x08 \x01(\x0e\x32\x15.antfleet.v1.BrokenByH\x03\x88\x01\x01\x12\x14\n\x07warning\x18\t \x01(\tH\x04\x88\x01\x01\x42\r\n\x0b_vehicle_idB\t\n\x07_reasonB\t\n\x07_detailB\x0c\n\n_broken_byB\n\n\x08_warning*z\n\x08StopKind\x12\x19\n\x15STOP_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTOP_KIND_ORDER\x10\x01\x12\x13\n\x0fSTOP_KIND_DEPOT\x10\x02\x12\x14\n\x10STOP_KIND_ORIGIN\x10\x03\x12\x13\n\x0fSTOP_KIND_BREAK\x10\x04*\x9c\x01\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x15\n\x11STATUS_UNASSIGNED\x10\x01\x12\x12\n\x0eSTATUS_PLANNED\x10\x02\x12\x15\n\x11STATUS_DISPATCHED\x10\x03\x12\x0f\n\x0bSTATUS_DONE\x10\x04\x12\x11\n\rSTATUS_FAILED\x10\x05\x12\x14\n\x10STATUS_CANCELLED\x10\x06*\xca\x02\n\x06Reason\x12\x16\n\x12REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17REASON_EXCEEDS_CAPACITY\x10\x01\x12\x19\n\x15REASON_MISSING_SKILLS\x10\x02\x12\x15\n\x11REASON_NO_VEHICLE\x10\x03\x12\x1d\n\x19REASON_MISSES_TIME_WINDOW\x10\x04\x12\x18\n\x14REASON_EXCEEDS_SHIFT\x10\x05\x12\x12\n\x0eREASON_NO_ROOM\x10\x06\x12\x16\n\x12REASON_OUT_OF_AREA\x10\x07\x12\x16\n\x12REASON_UNREACHABLE\x10\x08\x12\x13\n\x0fREASON_STRANDED\x10\t\x12\x17\n\x13REASON_AFTER_CUTOFF\x10\n\x12\x14\n\x10REASON_LATER_DAY\x10\x0b\x12\x18\n\x14REASON_UNKNOWN_DEPOT\x10\x0c*\x81\x01\n\x08\x42rokenBy\x12\x19\n\x15\x42ROKEN_BY_UNSPECIFIED\x10\x00\x12\x16\n\x12\x42ROKEN_BY_PRIORITY\x10\x01\x12\x12\n\x0e\x42ROKEN_BY_ROAD\x10\x02\x12\x15\n\x11\x42ROKEN_BY_VEHICLE\x10\x03\x12\x17\n\x13\x42ROKEN_BY_AMENDMENT\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x61ntfleet/v1/plan.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x17\x61ntfleet/v1/order.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8b\x02\n\x04Plan\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\r\x12)\n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0f\x64istance_meters\x18\x04 \x01(\x01\x12/\n\x0cmax_overtime\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12,\n\x0b\x61ssignments\x18\x06 \x03(\x0b\x32\x17.antfleet.v1.Assignment\x12+\n\nunassigned\x18\x07 \x03(\x0b\x32\x17.antfleet.v1.Unassigned\x12\x10\n\x08\x64\x65graded\x18\x08 \x01(\x08\"\x95\x03\n\nAssignment\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x12\n\nvehicle_id\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\r\x12)\n\x05\x61s_of\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x05stops\x18\x05 \x03(\x0b\x32\x11.antfleet.v1.Stop\x12\x17\n\x0f\x64istance_meters\x18\x06 \x01(\x01\x12+\n\x08overtime\x18\x07 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06silent\x18\x08 \x01(\x08\x12\x15\n\rroute_version\x18\t \x01(\r\x12\x37\n\x08metadata\x18\n \x03(\x0b\x32%.antfleet.v1.Assignment.MetadataEntry\x12\x1a\n\romitted_stops\x18\x0b \x01(\rH\x00\x88\x01\x01\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_omitted_stops\"\xab\x03\n\x04Stop\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.antfleet.v1.StopKind\x12\x15\n\x08order_id\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\'\n\x08location\x18\x03 \x01(\x0b\x32\x15.antfleet.v1.Location\x12)\n\x05leave\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x61rrive\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\x06\x66inish\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06status\x18\x07 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x17\n\x0f\x64istance_meters\x18\x08 \x01(\x01\x12\x0c\n\x04late\x18\t \x01(\x08\x12\x31\n\x08metadata\x18\n \x03(\x0b\x32\x1f.antfleet.v1.Stop.MetadataEntry\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0b\n\t_order_id\"\xa3\x02\n\nUnassigned\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12#\n\x06reason\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Reason\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12\'\n\x08location\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.Location\x12-\n\tbroken_by\x18\x05 \x01(\x0e\x32\x15.antfleet.v1.BrokenByH\x00\x88\x01\x01\x12\x37\n\x08metadata\x18\x06 \x03(\x0b\x32%.antfleet.v1.Unassigned.MetadataEntry\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_broken_by\"\xe8\x03\n\x0bOrderStatus\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x17\n\nvehicle_id\x18\x03 \x01(\tH\x00\x88\x01\x01\x12*\n\x06\x61rrive\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04late\x18\x05 \x01(\x08\x12(\n\x06reason\x18\x06 \x01(\x0e\x32\x13.antfleet.v1.ReasonH\x01\x88\x01\x01\x12\x13\n\x06\x64\x65tail\x18\x07 \x01(\tH\x02\x88\x01\x01\x12-\n\tbroken_by\x18\x08 \x01(\x0e\x32\x15.antfleet.v1.BrokenByH\x03\x88\x01\x01\x12\x14\n\x07warning\x18\t \x01(\tH\x04\x88\x01\x01\x12\x38\n\x08metadata\x18\n \x03(\x0b\x32&.antfleet.v1.OrderStatus.MetadataEntry\x12!\n\x05order\x18\x0b \x01(\x0b\x32\x12.antfleet.v1.Order\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\r\n\x0b_vehicle_idB\t\n\x07_reasonB\t\n\x07_detailB\x0c\n\n_broken_byB\n\n\x08_warning\"\x93\x04\n\x0bOrderUpdate\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0e\x32\x13.antfleet.v1.Status\x12\x17\n\nvehicle_id\x18\x03 \x01(\tH\x00\x88\x01\x01\x12*\n\x06\x61rrive\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04late\x18\x05 \x01(\x08\x12(\n\x06reason\x18\x06 \x01(\x0e\x32\x13.antfleet.v1.ReasonH\x01\x88\x01\x01\x12\x13\n\x06\x64\x65tail\x18\x07 \x01(\tH\x02\x88\x01\x01\x12-\n\tbroken_by\x18\x08 \x01(\x0e\x32\x15.antfleet.v1.BrokenByH\x03\x88\x01\x01\x12\x14\n\x07warning\x18\t \x01(\tH\x04\x88\x01\x01\x12\x38\n\x08metadata\x18\n \x03(\x0b\x32&.antfleet.v1.OrderUpdate.MetadataEntry\x12\x10\n\x08\x66leet_id\x18\x0c \x01(\t\x12\x0f\n\x07version\x18\r \x01(\r\x12)\n\x05\x61s_of\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\r\n\x0b_vehicle_idB\t\n\x07_reasonB\t\n\x07_detailB\x0c\n\n_broken_byB\n\n\x08_warning*z\n\x08StopKind\x12\x19\n\x15STOP_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTOP_KIND_ORDER\x10\x01\x12\x13\n\x0fSTOP_KIND_DEPOT\x10\x02\x12\x14\n\x10STOP_KIND_ORIGIN\x10\x03\x12\x13\n\x0fSTOP_KIND_BREAK\x10\x04*\x9c\x01\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x15\n\x11STATUS_UNASSIGNED\x10\x01\x12\x12\n\x0eSTATUS_PLANNED\x10\x02\x12\x15\n\x11STATUS_DISPATCHED\x10\x03\x12\x0f\n\x0bSTATUS_DONE\x10\x04\x12\x11\n\rSTATUS_FAILED\x10\x05\x12\x14\n\x10STATUS_CANCELLED\x10\x06*\xca\x02\n\x06Reason\x12\x16\n\x12REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17REASON_EXCEEDS_CAPACITY\x10\x01\x12\x19\n\x15REASON_MISSING_SKILLS\x10\x02\x12\x15\n\x11REASON_NO_VEHICLE\x10\x03\x12\x1d\n\x19REASON_MISSES_TIME_WINDOW\x10\x04\x12\x18\n\x14REASON_EXCEEDS_SHIFT\x10\x05\x12\x12\n\x0eREASON_NO_ROOM\x10\x06\x12\x16\n\x12REASON_OUT_OF_AREA\x10\x07\x12\x16\n\x12REASON_UNREACHABLE\x10\x08\x12\x13\n\x0fREASON_STRANDED\x10\t\x12\x17\n\x13REASON_AFTER_CUTOFF\x10\n\x12\x14\n\x10REASON_LATER_DAY\x10\x0b\x12\x18\n\x14REASON_UNKNOWN_DEPOT\x10\x0c*\x81\x01\n\x08\x42rokenBy\x12\x19\n\x15\x42ROKEN_BY_UNSPECIFIED\x10\x00\x12\x16\n\x12\x42ROKEN_BY_PRIORITY\x10\x01\x12\x12\n\x0e\x42ROKEN_BY_ROAD\x10\x02\x12\x15\n\x11\x42ROKEN_BY_VEHICLE\x10\x03\x12\x17\n\x13\x42ROKEN_BY_AMENDMENT\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'antfleet.v1.plan_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STOPKIND']._serialized_start=1525
-  _globals['_STOPKIND']._serialized_end=1647
-  _globals['_STATUS']._serialized_start=1650
-  _globals['_STATUS']._serialized_end=1806
-  _globals['_REASON']._serialized_start=1809
-  _globals['_REASON']._serialized_end=2139
-  _globals['_BROKENBY']._serialized_start=2142
-  _globals['_BROKENBY']._serialized_end=2271
-  _globals['_PLAN']._serialized_start=133
-  _globals['_PLAN']._serialized_end=400
-  _globals['_ASSIGNMENT']._serialized_start=403
-  _globals['_ASSIGNMENT']._serialized_end=656
-  _globals['_STOP']._serialized_start=659
-  _globals['_STOP']._serialized_end=986
-  _globals['_UNASSIGNED']._serialized_start=989
-  _globals['_UNASSIGNED']._serialized_end=1174
-  _globals['_ORDERSTATUS']._serialized_start=1177
-  _globals['_ORDERSTATUS']._serialized_end=1523
+  _globals['_ASSIGNMENT_METADATAENTRY']._loaded_options = None
+  _globals['_ASSIGNMENT_METADATAENTRY']._serialized_options = b'8\001'
+  _globals['_STOP_METADATAENTRY']._loaded_options = None
+  _globals['_STOP_METADATAENTRY']._serialized_options = b'8\001'
+  _globals['_UNASSIGNED_METADATAENTRY']._loaded_options = None
+  _globals['_UNASSIGNED_METADATAENTRY']._serialized_options = b'8\001'
+  _globals['_ORDERSTATUS_METADATAENTRY']._loaded_options = None
+  _globals['_ORDERSTATUS_METADATAENTRY']._serialized_options = b'8\001'
+  _globals['_ORDERUPDATE_METADATAENTRY']._loaded_options = None
+  _globals['_ORDERUPDATE_METADATAENTRY']._serialized_options = b'8\001'
+  _globals['_STOPKIND']._serialized_start=2584
+  _globals['_STOPKIND']._serialized_end=2706
+  _globals['_STATUS']._serialized_start=2709
+  _globals['_STATUS']._serialized_end=2865
+  _globals['_REASON']._serialized_start=2868
+  _globals['_REASON']._serialized_end=3198
+  _globals['_BROKENBY']._serialized_start=3201
+  _globals['_BROKENBY']._serialized_end=3330
+  _globals['_PLAN']._serialized_start=158
+  _globals['_PLAN']._serialized_end=425
+  _globals['_ASSIGNMENT']._serialized_start=428
+  _globals['_ASSIGNMENT']._serialized_end=833
+  _globals['_ASSIGNMENT_METADATAENTRY']._serialized_start=768
+  _globals['_ASSIGNMENT_METADATAENTRY']._serialized_end=815
+  _globals['_STOP']._serialized_start=836
+  _globals['_STOP']._serialized_end=1263
+  _globals['_STOP_METADATAENTRY']._serialized_start=768
+  _globals['_STOP_METADATAENTRY']._serialized_end=815
+  _globals['_UNASSIGNED']._serialized_start=1266
+  _globals['_UNASSIGNED']._serialized_end=1557
+  _globals['_UNASSIGNED_METADATAENTRY']._serialized_start=768
+  _globals['_UNASSIGNED_METADATAENTRY']._serialized_end=815
+  _globals['_ORDERSTATUS']._serialized_start=1560
+  _globals['_ORDERSTATUS']._serialized_end=2048
+  _globals['_ORDERSTATUS_METADATAENTRY']._serialized_start=768
+  _globals['_ORDERSTATUS_METADATAENTRY']._serialized_end=815
+  _globals['_ORDERUPDATE']._serialized_start=2051
+  _globals['_ORDERUPDATE']._serialized_end=2582
+  _globals['_ORDERUPDATE_METADATAENTRY']._serialized_start=768
+  _globals['_ORDERUPDATE_METADATAENTRY']._serialized_end=815
 # @@protoc_insertion_point(module_scope)

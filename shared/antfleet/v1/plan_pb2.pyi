@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from antfleet.v1 import location_pb2 as _location_pb2
+from antfleet.v1 import order_pb2 as _order_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
@@ -225,6 +226,26 @@ class Assignment(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     FLEET_ID_FIELD_NUMBER: _builtins.int
     VEHICLE_ID_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
@@ -234,6 +255,8 @@ class Assignment(_message.Message):
     OVERTIME_FIELD_NUMBER: _builtins.int
     SILENT_FIELD_NUMBER: _builtins.int
     ROUTE_VERSION_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
+    OMITTED_STOPS_FIELD_NUMBER: _builtins.int
     fleet_id: _builtins.str
     vehicle_id: _builtins.str
     version: _builtins.int
@@ -245,6 +268,8 @@ class Assignment(_message.Message):
     """The version of the plan in which its stops, their sequence or their statuses last changed.
     Below `version`, the route stands and only its times or flags have changed.
     """
+    omitted_stops: _builtins.int
+    """On the topic: so many stops are missing from the end, as the record would be too large."""
     @_builtins.property
     def as_of(self) -> _timestamp_pb2.Timestamp:
         """The time of that plan."""
@@ -253,6 +278,10 @@ class Assignment(_message.Message):
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___Stop]: ...
     @_builtins.property
     def overtime(self) -> _duration_pb2.Duration: ...
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The vehicle's."""
+
     def __init__(
         self,
         *,
@@ -265,12 +294,16 @@ class Assignment(_message.Message):
         overtime: _duration_pb2.Duration | None = ...,
         silent: _builtins.bool = ...,
         route_version: _builtins.int = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        omitted_stops: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "overtime", b"overtime"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_omitted_stops", b"_omitted_stops", "as_of", b"as_of", "omitted_stops", b"omitted_stops", "overtime", b"overtime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "distance_meters", b"distance_meters", "fleet_id", b"fleet_id", "overtime", b"overtime", "route_version", b"route_version", "silent", b"silent", "stops", b"stops", "vehicle_id", b"vehicle_id", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_omitted_stops", b"_omitted_stops", "as_of", b"as_of", "distance_meters", b"distance_meters", "fleet_id", b"fleet_id", "metadata", b"metadata", "omitted_stops", b"omitted_stops", "overtime", b"overtime", "route_version", b"route_version", "silent", b"silent", "stops", b"stops", "vehicle_id", b"vehicle_id", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__omitted_stops: _TypeAlias = _typing.Literal["omitted_stops"]  # noqa: Y015
+    _WhichOneofArgType__omitted_stops: _TypeAlias = _typing.Literal["_omitted_stops", b"_omitted_stops"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__omitted_stops) -> _WhichOneofReturnType__omitted_stops | None: ...
 
 Global___Assignment: _TypeAlias = Assignment  # noqa: Y015
 
@@ -279,6 +312,26 @@ class Stop(_message.Message):
     """A stop and the leg that leads to it."""
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     KIND_FIELD_NUMBER: _builtins.int
     ORDER_ID_FIELD_NUMBER: _builtins.int
@@ -289,6 +342,7 @@ class Stop(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     DISTANCE_METERS_FIELD_NUMBER: _builtins.int
     LATE_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
     kind: Global___StopKind.ValueType
     order_id: _builtins.str
     status: Global___Status.ValueType
@@ -307,6 +361,10 @@ class Stop(_message.Message):
     def finish(self) -> _timestamp_pb2.Timestamp:
         """When service ends."""
 
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Its order's."""
+
     def __init__(
         self,
         *,
@@ -319,10 +377,11 @@ class Stop(_message.Message):
         status: Global___Status.ValueType = ...,
         distance_meters: _builtins.float = ...,
         late: _builtins.bool = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_order_id", b"_order_id", "arrive", b"arrive", "finish", b"finish", "leave", b"leave", "location", b"location", "order_id", b"order_id"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_order_id", b"_order_id", "arrive", b"arrive", "distance_meters", b"distance_meters", "finish", b"finish", "kind", b"kind", "late", b"late", "leave", b"leave", "location", b"location", "order_id", b"order_id", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_order_id", b"_order_id", "arrive", b"arrive", "distance_meters", b"distance_meters", "finish", b"finish", "kind", b"kind", "late", b"late", "leave", b"leave", "location", b"location", "metadata", b"metadata", "order_id", b"order_id", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
     _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
@@ -336,11 +395,32 @@ class Unassigned(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ORDER_ID_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     LOCATION_FIELD_NUMBER: _builtins.int
     BROKEN_BY_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     reason: Global___Reason.ValueType
     detail: _builtins.str
@@ -349,6 +429,8 @@ class Unassigned(_message.Message):
     """Set if the order had been planned."""
     @_builtins.property
     def location(self) -> _location_pb2.Location: ...
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]: ...
     def __init__(
         self,
         *,
@@ -357,10 +439,11 @@ class Unassigned(_message.Message):
         detail: _builtins.str = ...,
         location: _location_pb2.Location | None = ...,
         broken_by: Global___BrokenBy.ValueType | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "broken_by", b"broken_by", "location", b"location"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "broken_by", b"broken_by", "detail", b"detail", "location", b"location", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "broken_by", b"broken_by", "detail", b"detail", "location", b"location", "metadata", b"metadata", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__broken_by: _TypeAlias = _typing.Literal["broken_by"]  # noqa: Y015
     _WhichOneofArgType__broken_by: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by"]  # noqa: Y015
@@ -374,6 +457,26 @@ class OrderStatus(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ORDER_ID_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     VEHICLE_ID_FIELD_NUMBER: _builtins.int
@@ -383,17 +486,26 @@ class OrderStatus(_message.Message):
     DETAIL_FIELD_NUMBER: _builtins.int
     BROKEN_BY_FIELD_NUMBER: _builtins.int
     WARNING_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
+    ORDER_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     status: Global___Status.ValueType
     vehicle_id: _builtins.str
     late: _builtins.bool
     reason: Global___Reason.ValueType
     detail: _builtins.str
+    """What a dispatcher can change or, for an order that has failed, why it did."""
     broken_by: Global___BrokenBy.ValueType
     warning: _builtins.str
     """Something about the order that may not be as its sender meant."""
     @_builtins.property
     def arrive(self) -> _timestamp_pb2.Timestamp: ...
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]: ...
+    @_builtins.property
+    def order(self) -> _order_pb2.Order:
+        """The order as it was sent. Lists of orders leave it out."""
+
     def __init__(
         self,
         *,
@@ -406,10 +518,12 @@ class OrderStatus(_message.Message):
         detail: _builtins.str | None = ...,
         broken_by: Global___BrokenBy.ValueType | None = ...,
         warning: _builtins.str | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        order: _order_pb2.Order | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "reason", b"reason", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "order", b"order", "reason", b"reason", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "late", b"late", "order_id", b"order_id", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "broken_by", b"broken_by", "detail", b"detail", "late", b"late", "metadata", b"metadata", "order", b"order", "order_id", b"order_id", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__broken_by: _TypeAlias = _typing.Literal["broken_by"]  # noqa: Y015
     _WhichOneofArgType__broken_by: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by"]  # noqa: Y015
@@ -433,3 +547,103 @@ class OrderStatus(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__warning) -> _WhichOneofReturnType__warning | None: ...
 
 Global___OrderStatus: _TypeAlias = OrderStatus  # noqa: Y015
+
+@_typing.final
+class OrderUpdate(_message.Message):
+    """An order's status after a change: a record of antfleet.updates.v1. It replaces the one before."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    ARRIVE_FIELD_NUMBER: _builtins.int
+    LATE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
+    BROKEN_BY_FIELD_NUMBER: _builtins.int
+    WARNING_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
+    FLEET_ID_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    AS_OF_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    status: Global___Status.ValueType
+    vehicle_id: _builtins.str
+    late: _builtins.bool
+    reason: Global___Reason.ValueType
+    detail: _builtins.str
+    broken_by: Global___BrokenBy.ValueType
+    warning: _builtins.str
+    fleet_id: _builtins.str
+    version: _builtins.int
+    """The version and the time of the plan that it is from."""
+    @_builtins.property
+    def arrive(self) -> _timestamp_pb2.Timestamp: ...
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]: ...
+    @_builtins.property
+    def as_of(self) -> _timestamp_pb2.Timestamp: ...
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        status: Global___Status.ValueType = ...,
+        vehicle_id: _builtins.str | None = ...,
+        arrive: _timestamp_pb2.Timestamp | None = ...,
+        late: _builtins.bool = ...,
+        reason: Global___Reason.ValueType | None = ...,
+        detail: _builtins.str | None = ...,
+        broken_by: Global___BrokenBy.ValueType | None = ...,
+        warning: _builtins.str | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        fleet_id: _builtins.str = ...,
+        version: _builtins.int = ...,
+        as_of: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "as_of", b"as_of", "broken_by", b"broken_by", "detail", b"detail", "reason", b"reason", "vehicle_id", b"vehicle_id", "warning", b"warning"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by", "_detail", b"_detail", "_reason", b"_reason", "_vehicle_id", b"_vehicle_id", "_warning", b"_warning", "arrive", b"arrive", "as_of", b"as_of", "broken_by", b"broken_by", "detail", b"detail", "fleet_id", b"fleet_id", "late", b"late", "metadata", b"metadata", "order_id", b"order_id", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id", "version", b"version", "warning", b"warning"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__broken_by: _TypeAlias = _typing.Literal["broken_by"]  # noqa: Y015
+    _WhichOneofArgType__broken_by: _TypeAlias = _typing.Literal["_broken_by", b"_broken_by"]  # noqa: Y015
+    _WhichOneofReturnType__detail: _TypeAlias = _typing.Literal["detail"]  # noqa: Y015
+    _WhichOneofArgType__detail: _TypeAlias = _typing.Literal["_detail", b"_detail"]  # noqa: Y015
+    _WhichOneofReturnType__reason: _TypeAlias = _typing.Literal["reason"]  # noqa: Y015
+    _WhichOneofArgType__reason: _TypeAlias = _typing.Literal["_reason", b"_reason"]  # noqa: Y015
+    _WhichOneofReturnType__vehicle_id: _TypeAlias = _typing.Literal["vehicle_id"]  # noqa: Y015
+    _WhichOneofArgType__vehicle_id: _TypeAlias = _typing.Literal["_vehicle_id", b"_vehicle_id"]  # noqa: Y015
+    _WhichOneofReturnType__warning: _TypeAlias = _typing.Literal["warning"]  # noqa: Y015
+    _WhichOneofArgType__warning: _TypeAlias = _typing.Literal["_warning", b"_warning"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__broken_by) -> _WhichOneofReturnType__broken_by | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detail) -> _WhichOneofReturnType__detail | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reason) -> _WhichOneofReturnType__reason | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vehicle_id) -> _WhichOneofReturnType__vehicle_id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__warning) -> _WhichOneofReturnType__warning | None: ...
+
+Global___OrderUpdate: _TypeAlias = OrderUpdate  # noqa: Y015

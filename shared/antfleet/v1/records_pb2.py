@@ -28,7 +28,7 @@ from antfleet.v1 import state_pb2 as antfleet_dot_v1_dot_state__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x61ntfleet/v1/records.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/event.proto\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x17\x61ntfleet/v1/state.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"B\n\nEventBatch\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\"\n\x06\x65vents\x18\x02 \x03(\x0b\x32\x12.antfleet.v1.Event\"\xd9\x02\n\nPlanRecord\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0b\x32\x17.antfleet.v1.FleetState\x12*\n\x06\x63losed\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x04made\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0esearch_seconds\x18\x05 \x01(\x01\x12\x1e\n\x16\x66irst_assigned_seconds\x18\x06 \x03(\x01\x12\"\n\x06parked\x18\x07 \x03(\x0b\x32\x12.antfleet.v1.Event\x12\x11\n\tset_aside\x18\x08 \x01(\x08\x12\x19\n\x11next_event_offset\x18\t \x01(\x03\x12\x1a\n\x12next_window_offset\x18\n \x01(\x03\x12\x15\n\rresume_offset\x18\x0b \x01(\x03\"\xad\x01\n\nCheckpoint\x12\x15\n\rresume_offset\x18\x01 \x01(\x03\x12\x39\n\tschedules\x18\x02 \x03(\x0b\x32&.antfleet.v1.Checkpoint.SchedulesEntry\x1aM\n\x0eSchedulesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12*\n\x05value\x18\x02 \x01(\x0b\x32\x1b.antfleet.v1.WindowSchedule:\x02\x38\x01\"w\n\x0eWindowSchedule\x12!\n\x05\x63lock\x18\x01 \x01(\x0e\x32\x12.antfleet.v1.Clock\x12\x18\n\x10interval_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x64ue_seconds\x18\x03 \x01(\x01\x12\x13\n\x0bnext_offset\x18\x04 \x01(\x03\"7\n\rPublishedPlan\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x15\n\rresume_offset\x18\x02 \x01(\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x61ntfleet/v1/records.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/event.proto\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x17\x61ntfleet/v1/state.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"B\n\nEventBatch\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\"\n\x06\x65vents\x18\x02 \x03(\x0b\x32\x12.antfleet.v1.Event\"\x85\x03\n\nPlanRecord\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0b\x32\x17.antfleet.v1.FleetState\x12*\n\x06\x63losed\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x04made\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0esearch_seconds\x18\x05 \x01(\x01\x12\x1e\n\x16\x66irst_assigned_seconds\x18\x06 \x03(\x01\x12\"\n\x06parked\x18\x07 \x03(\x0b\x32\x12.antfleet.v1.Event\x12\x11\n\tset_aside\x18\x08 \x01(\x08\x12\x19\n\x11next_event_offset\x18\t \x01(\x03\x12\x1a\n\x12next_window_offset\x18\n \x01(\x03\x12\x15\n\rresume_offset\x18\x0b \x01(\x03\x12*\n\x06\x65rased\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xad\x01\n\nCheckpoint\x12\x15\n\rresume_offset\x18\x01 \x01(\x03\x12\x39\n\tschedules\x18\x02 \x03(\x0b\x32&.antfleet.v1.Checkpoint.SchedulesEntry\x1aM\n\x0eSchedulesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12*\n\x05value\x18\x02 \x01(\x0b\x32\x1b.antfleet.v1.WindowSchedule:\x02\x38\x01\"w\n\x0eWindowSchedule\x12!\n\x05\x63lock\x18\x01 \x01(\x0e\x32\x12.antfleet.v1.Clock\x12\x18\n\x10interval_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x64ue_seconds\x18\x03 \x01(\x01\x12\x13\n\x0bnext_offset\x18\x04 \x01(\x03\"P\n\rPublishedPlan\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x15\n\rresume_offset\x18\x02 \x01(\x03\x12\x17\n\x0fupdated_version\x18\x03 \x01(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,13 +40,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EVENTBATCH']._serialized_start=150
   _globals['_EVENTBATCH']._serialized_end=216
   _globals['_PLANRECORD']._serialized_start=219
-  _globals['_PLANRECORD']._serialized_end=564
-  _globals['_CHECKPOINT']._serialized_start=567
-  _globals['_CHECKPOINT']._serialized_end=740
-  _globals['_CHECKPOINT_SCHEDULESENTRY']._serialized_start=663
-  _globals['_CHECKPOINT_SCHEDULESENTRY']._serialized_end=740
-  _globals['_WINDOWSCHEDULE']._serialized_start=742
-  _globals['_WINDOWSCHEDULE']._serialized_end=861
-  _globals['_PUBLISHEDPLAN']._serialized_start=863
-  _globals['_PUBLISHEDPLAN']._serialized_end=918
+  _globals['_PLANRECORD']._serialized_end=608
+  _globals['_CHECKPOINT']._serialized_start=611
+  _globals['_CHECKPOINT']._serialized_end=784
+  _globals['_CHECKPOINT_SCHEDULESENTRY']._serialized_start=707
+  _globals['_CHECKPOINT_SCHEDULESENTRY']._serialized_end=784
+  _globals['_WINDOWSCHEDULE']._serialized_start=786
+  _globals['_WINDOWSCHEDULE']._serialized_end=905
+  _globals['_PUBLISHEDPLAN']._serialized_start=907
+  _globals['_PUBLISHEDPLAN']._serialized_end=987
 # @@protoc_insertion_point(module_scope)

@@ -24,7 +24,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class EventBatch(_message.Message):
-    """Events of one fleet, in order: a record of antfleet.events.v1. A tick is the last of its batch."""
+    """Events of one fleet, in order: a record of antfleet.events.v1. A tick or an erasure ends it."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -64,6 +64,7 @@ class PlanRecord(_message.Message):
     NEXT_EVENT_OFFSET_FIELD_NUMBER: _builtins.int
     NEXT_WINDOW_OFFSET_FIELD_NUMBER: _builtins.int
     RESUME_OFFSET_FIELD_NUMBER: _builtins.int
+    ERASED_FIELD_NUMBER: _builtins.int
     fleet_id: _builtins.str
     search_seconds: _builtins.float
     set_aside: _builtins.bool
@@ -89,6 +90,10 @@ class PlanRecord(_message.Message):
     def parked(self) -> _containers.RepeatedCompositeFieldContainer[_event_pb2.Event]:
         """Events that the next plan is to apply first."""
 
+    @_builtins.property
+    def erased(self) -> _timestamp_pb2.Timestamp:
+        """When a fleet of this id was last erased, on the real clock."""
+
     def __init__(
         self,
         *,
@@ -103,10 +108,11 @@ class PlanRecord(_message.Message):
         next_event_offset: _builtins.int = ...,
         next_window_offset: _builtins.int = ...,
         resume_offset: _builtins.int = ...,
+        erased: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "made", b"made", "state", b"state"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "erased", b"erased", "made", b"made", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "first_assigned_seconds", b"first_assigned_seconds", "fleet_id", b"fleet_id", "made", b"made", "next_event_offset", b"next_event_offset", "next_window_offset", b"next_window_offset", "parked", b"parked", "resume_offset", b"resume_offset", "search_seconds", b"search_seconds", "set_aside", b"set_aside", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed", b"closed", "erased", b"erased", "first_assigned_seconds", b"first_assigned_seconds", "fleet_id", b"fleet_id", "made", b"made", "next_event_offset", b"next_event_offset", "next_window_offset", b"next_window_offset", "parked", b"parked", "resume_offset", b"resume_offset", "search_seconds", b"search_seconds", "set_aside", b"set_aside", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -199,18 +205,22 @@ class PublishedPlan(_message.Message):
 
     VERSION_FIELD_NUMBER: _builtins.int
     RESUME_OFFSET_FIELD_NUMBER: _builtins.int
+    UPDATED_VERSION_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     resume_offset: _builtins.int
     """The offset that follows it on antfleet.plans.v1."""
+    updated_version: _builtins.int
+    """The last plan whose updates are out too. They follow its assignments."""
     def __init__(
         self,
         *,
         version: _builtins.int = ...,
         resume_offset: _builtins.int = ...,
+        updated_version: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["resume_offset", b"resume_offset", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["resume_offset", b"resume_offset", "updated_version", b"updated_version", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -167,6 +167,8 @@ class OrderState(_message.Message):
     BROKEN_PROMISE_FIELD_NUMBER: _builtins.int
     COLLECTED_FIELD_NUMBER: _builtins.int
     LEFT_AT_DEPOT_ID_FIELD_NUMBER: _builtins.int
+    FAILURE_FIELD_NUMBER: _builtins.int
+    LAST_UPDATE_FIELD_NUMBER: _builtins.int
     status: _plan_pb2.Status.ValueType
     vehicle_id: _builtins.str
     """The vehicle that it is announced for, aboard, or was served by."""
@@ -179,12 +181,16 @@ class OrderState(_message.Message):
     """Its goods have left their origin."""
     left_at_depot_id: _builtins.str
     """The depot where its goods are, once a vehicle has brought them there. Empty is the default one."""
+    failure: _builtins.str
+    """Why it failed."""
     @_builtins.property
     def order(self) -> _order_pb2.Order: ...
     @_builtins.property
     def broken_promise(self) -> Global___BrokenPromise:
         """Set while it is unassigned after having been planned."""
 
+    @_builtins.property
+    def last_update(self) -> Global___LastUpdate: ...
     def __init__(
         self,
         *,
@@ -197,16 +203,54 @@ class OrderState(_message.Message):
         broken_promise: Global___BrokenPromise | None = ...,
         collected: _builtins.bool = ...,
         left_at_depot_id: _builtins.str | None = ...,
+        failure: _builtins.str = ...,
+        last_update: Global___LastUpdate | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "left_at_depot_id", b"left_at_depot_id", "order", b"order"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "last_update", b"last_update", "left_at_depot_id", b"left_at_depot_id", "order", b"order"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "collected", b"collected", "finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "left_at_depot_id", b"left_at_depot_id", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id", "broken_promise", b"broken_promise", "collected", b"collected", "failure", b"failure", "finished_seconds", b"finished_seconds", "known_seconds", b"known_seconds", "last_update", b"last_update", "left_at_depot_id", b"left_at_depot_id", "order", b"order", "received_seconds", b"received_seconds", "status", b"status", "vehicle_id", b"vehicle_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__left_at_depot_id: _TypeAlias = _typing.Literal["left_at_depot_id"]  # noqa: Y015
     _WhichOneofArgType__left_at_depot_id: _TypeAlias = _typing.Literal["_left_at_depot_id", b"_left_at_depot_id"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__left_at_depot_id) -> _WhichOneofReturnType__left_at_depot_id | None: ...
 
 Global___OrderState: _TypeAlias = OrderState  # noqa: Y015
+
+@_typing.final
+class LastUpdate(_message.Message):
+    """What an order's last update said, and in which plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    LATE_FIELD_NUMBER: _builtins.int
+    ARRIVE_SECONDS_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    status: _plan_pb2.Status.ValueType
+    vehicle_id: _builtins.str
+    reason: _plan_pb2.Reason.ValueType
+    late: _builtins.bool
+    arrive_seconds: _builtins.float
+    def __init__(
+        self,
+        *,
+        version: _builtins.int = ...,
+        status: _plan_pb2.Status.ValueType = ...,
+        vehicle_id: _builtins.str = ...,
+        reason: _plan_pb2.Reason.ValueType = ...,
+        late: _builtins.bool = ...,
+        arrive_seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrive_seconds", b"arrive_seconds", "late", b"late", "reason", b"reason", "status", b"status", "vehicle_id", b"vehicle_id", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LastUpdate: _TypeAlias = LastUpdate  # noqa: Y015
 
 @_typing.final
 class BrokenPromise(_message.Message):

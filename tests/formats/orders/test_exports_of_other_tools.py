@@ -11,6 +11,7 @@ import pytest
 from openpyxl.styles import PatternFill
 
 from antfleet.formats.json.codec import to_json
+from antfleet.model.metadata import without_metadata
 from antfleet.v1.fleet_pb2 import Fleet
 from tests.formats.orders.samples import DAY, FLEET, as_workbook, orders_of
 
@@ -116,7 +117,8 @@ def test_a_column_is_read_as_meant(read_cells, header, cell, key, value):
 )
 def test_a_column_that_only_looks_like_a_known_one_is_named_as_unread(read, header, cell):
     file = read(f"id,lat,lon,{header}\nA,52,5,{cell}")
-    assert orders_of(file) == orders_of(read("id,lat,lon\nA,52,5"))
+    (order,), (bare,) = orders_of(file), orders_of(read("id,lat,lon\nA,52,5"))
+    assert (without_metadata(order), list(order.metadata)) == (bare, [header])
     assert f'Not read: "{header}"' in file.notes[1]
 
 

@@ -9,14 +9,15 @@ from aiokafka.errors import KafkaError, NodeNotReadyError
 
 from antfleet_services.runtime.consuming.partition import Fetch, PartitionConsumer
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka import topics
 from antfleet_services.runtime.kafka.clients import consumer_options, open_consumer, open_producer
 from antfleet_services.runtime.kafka.records import Record
+from antfleet_services.runtime.kafka.setup.cluster import prepare
 from antfleet_services.runtime.settings import Settings, SetupError
 from antfleet_services.runtime.tasks import in_background
+from testkit.cluster import NAMES
 from tests.support.workers import as_consumed, on_event_loop, runtime_of, send, until, working
 
-PARTITION = TopicPartition(topics.POSITIONS, 0)
+PARTITION = TopicPartition(NAMES.positions, 0)
 
 
 class Recorder(Worker):
@@ -109,7 +110,7 @@ async def test_a_changed_number_of_partitions_is_refused(kafka):
     await runtime_of("ingest", kafka)
 
     with pytest.raises(SetupError, match="has 8 partitions, but ANTFLEET_PARTITIONS is 9"):
-        await topics.ensure_topics(Settings(kafka=kafka.address, partitions=9))
+        await prepare(Settings(kafka=kafka.address, partitions=9))
 
 
 @on_event_loop

@@ -7,7 +7,7 @@ from antfleet.v1.records_pb2 import EventBatch
 from antfleet_services.runtime.kafka.chunks import Chunks, in_chunks
 from antfleet_services.runtime.kafka.event_records import event_records
 from antfleet_services.runtime.kafka.records import MAX_VALUE_BYTES, Record, decode
-from antfleet_services.runtime.settings import SetupError
+from antfleet_services.runtime.settings import Settings, SetupError
 from tests.support.workers import as_consumed, order_event, tick_event
 
 
@@ -47,7 +47,9 @@ def test_chunks_of_two_values_are_never_joined():
 def test_a_tick_ends_its_record():
     events = [order_event("A"), tick_event(), tick_event(), order_event("B")]
 
-    batches = [decode(EventBatch, as_consumed(each)) for each in event_records("f", events, 8)]
+    batches = [
+        decode(EventBatch, as_consumed(each)) for each in event_records(Settings(), "f", events)
+    ]
 
     assert [len(batch.events) for batch in batches] == [2, 1, 1]
 
@@ -55,7 +57,7 @@ def test_a_tick_ends_its_record():
 def test_many_events_fill_records_that_kafka_takes():
     events = [Event(order={"id": f"{number:0500}"}) for number in range(4000)]
 
-    records = list(event_records("f", events, 8))
+    records = list(event_records(Settings(), "f", events))
 
     assert max(len(record.value) for record in records) < MAX_VALUE_BYTES
     assert [e for r in records for e in decode(EventBatch, as_consumed(r)).events] == events
@@ -69,7 +71,7 @@ def test_a_damaged_or_foreign_record_is_not_read(record):
 
 
 def test_a_later_format_stops_the_service_rather_than_being_skipped():
-    record = Record("events", 0, b"f", b"", headers=(("antfleet-format", b"2"),))
+    record = Record("events", 0, b"f", b"", headers=(("antfleet-format", b"3"),))
 
     with pytest.raises(SetupError, match="later release"):
         decode(EventBatch, as_consumed(record))

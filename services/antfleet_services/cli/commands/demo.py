@@ -23,6 +23,7 @@ def demo(
     """Stream a generated city day through the real services."""
     from antfleet.simulation.generate import generate_day
     from antfleet.simulation.replay import live_through
+    from antfleet_services.cli.checkout import WithCheckout
     from antfleet_services.cli.progress import progress_bar
     from antfleet_services.cli.report import print_journal
     from antfleet_services.cli.stream import stream_dispatcher
@@ -40,8 +41,9 @@ def demo(
                     due = started + share_done * _WATCHED_DAY_SECONDS
                     time.sleep(max(0, due - time.monotonic()))
 
-            journal = live_through(day, dispatcher, on_window)
+            journal = live_through(day, checkout := WithCheckout(dispatcher, day), on_window)
         print_journal(day, journal)
+        print("", *checkout.story(journal), sep="\n")
         if watch and sys.stdin.isatty():
             say("The page stays up until you press Ctrl-C.")
             with suppress(KeyboardInterrupt):

@@ -10,7 +10,7 @@ from antfleet_services.cli.terminal import SystemFolder
 
 def tail(
     topic: Annotated[
-        Literal["assignments", "rejections"], typer.Argument(help="What to follow.")
+        Literal["assignments", "updates", "rejections"], typer.Argument(help="What to follow.")
     ] = "assignments",
     folder: SystemFolder = None,
     fleet: Annotated[str | None, typer.Option(help="Only this fleet's.")] = None,
@@ -20,7 +20,7 @@ def tail(
     count: Annotated[int | None, typer.Option(min=1, help="Stop after this many.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object per line.")] = False,
 ) -> None:
-    """Print assignments or rejections as they come."""
+    """Print assignments, updates of orders or rejections as they come."""
     from antfleet_services.cli.environment import find_system, using_kafka
     from antfleet_services.cli.topic_reader import as_json_line, as_sentence, follow
 

@@ -26,7 +26,7 @@ def up(
     """
     from antfleet_services.cli.environment import read_settings, using_kafka
     from antfleet_services.local.system import running_system
-    from antfleet_services.runtime.kafka.topics import ensure_topics
+    from antfleet_services.runtime.kafka.setup.cluster import prepare
 
     settings = {
         variable.upper().removeprefix("ANTFLEET_").lower(): value
@@ -36,7 +36,7 @@ def up(
     # A mistake in the settings is told here, not in four logs.
     checked = read_settings()
     if "kafka" in settings:
-        using_kafka(checked, ensure_topics(checked))
+        using_kafka(checked, prepare(checked))
     interrupt_on_termination()
     with (
         suppress(KeyboardInterrupt),

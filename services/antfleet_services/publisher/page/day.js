@@ -20,9 +20,11 @@ export class Day {
   constructor(plan, previous) {
     Object.assign(this, plan);
     this.clock = clockIn(plan.timezone);
+    this.datedClock = clockIn(plan.timezone, plan.as_of);
     this.received = performance.now();
 
     const project = plan.geographic ? mercatorAround(plan.centre) : ([x, y]) => [x, -y];
+    this.project = project;
     const latitude = (plan.centre[1] * Math.PI) / 180;
     this.metersPerUnit = plan.geographic ? EQUATOR_METERS * Math.cos(latitude) : 1;
     this.centre = project(plan.centre);
@@ -33,6 +35,9 @@ export class Day {
       vehicle.start = project(vehicle.start);
       vehicle.fix &&= project(vehicle.fix);
       vehicle.stops.forEach((stop, position) => {
+        stop.place = plan.geographic
+          ? `${stop.at[1].toFixed(5)}, ${stop.at[0].toFixed(5)}`
+          : stop.at.map(Math.round).join(", ");
         stop.at = project(stop.at);
         stop.from = vehicle.stops[position - 1]?.at ?? vehicle.start;
         stop.leg = ["planned", "dispatched"].includes(stop.status) ? stop.status : "driven";

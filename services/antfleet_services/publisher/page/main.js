@@ -1,20 +1,30 @@
 // Wiring: the feed in, the chosen fleet and vehicle, and the page's states.
 
 import { Day } from "./day.js";
+import { Details } from "./details.js";
 import { element, find } from "./dom.js";
 import { follow } from "./feed.js";
+import { showFigures } from "./figures.js";
 import { FleetMap } from "./map.js";
-import { showFailed, showFigures, showStops, showUnassigned } from "./panels.js";
+import { Panels } from "./panels.js";
+import { Requests } from "./requests.js";
 import { Timeline } from "./timeline.js";
 import { duration } from "./words.js";
 
 const STALE_AFTER_INTERVALS = 3;
 const IDLE_FRAME_MS = 500;
+const TOAST_MS = 5_000;
 
-const map = new FleetMap(chooseVehicle);
+const map = new FleetMap({ onChooseVehicle: chooseVehicle, onChooseOrder: chooseOrder });
+const panels = new Panels({ onChooseOrder: chooseOrder, onLocate: locate });
+const details = new Details();
 const timeline = new Timeline(chooseVehicle);
 let fleetId = new URLSearchParams(location.search).get("fleet");
 let chosenId = null;
+let chosenOrderId = null;
+let requests = null;
+let mayWrite = false;
+let toastTimer = 0;
 let day = null;
 let paintedMs = 0;
 let stopFollowing = () => {};
@@ -23,8 +33,11 @@ function connect() {
   stopFollowing();
   const url = fleetId ? `live/feed?${new URLSearchParams({ fleet: fleetId })}` : "live/feed";
   const token = sessionStorage.getItem("token");
+  requests = new Requests(fleetId, token);
   stopFollowing = follow(url, token, {
-    settings({ map_tiles, map_attribution }) {
+    settings({ map_tiles, map_attribution, may_write }) {
+      mayWrite = may_write;
+      panels.showRejected([]);
       map.tileTemplate = map_tiles;
       find("#attribution").textContent = map_attribution;
     },
@@ -44,6 +57,9 @@ function connect() {
       day = new Day(plan, day);
       showDay();
     },
+    rejections(rejections) {
+      if (day) panels.showRejected(rejections, day.datedClock);
+    },
     heartbeat() {},
     lost() {
       setState("disconnected", "Disconnected");
@@ -61,15 +77,67 @@ function connect() {
 }
 
 function chooseFleet(id) {
-  [fleetId, chosenId, day] = [id, null, null];
+  [fleetId, chosenId, chosenOrderId, day] = [id, null, null, null];
+  map.locate([]);
   history.replaceState(null, "", `?${new URLSearchParams({ fleet: id })}`);
   map.fit();
   connect();
 }
 
 function chooseVehicle(id) {
-  chosenId = id;
+  [chosenId, chosenOrderId] = [id, null];
+  map.locate([]);
   showDay();
+}
+
+async function chooseOrder(id) {
+  chosenOrderId = id;
+  const status = await showDetails();
+  if (status) {
+    const places = [status.order, status.order.origin].filter(Boolean);
+    map.locate(places.map(({ location: at }) => day.project([at.lon ?? at.x, at.lat ?? at.y])));
+  }
+}
+
+function locate(places) {
+  map.locate(places);
+  find("#map").scrollIntoView({ block: "nearest" });
+}
+
+/** Returns the chosen order's status, if one is shown. */
+async function showDetails() {
+  const [id, act] = [chosenOrderId, mayWrite ? send : null];
+  if (id === null) {
+    const vehicle = day.vehicles.find((vehicle) => vehicle.id === chosenId);
+    return vehicle ? details.showVehicle(day, vehicle, act) : details.hide();
+  }
+  const status = await requests.order(id).catch((error) => toast(`Cannot show it: ${error.message}.`));
+  if (id !== chosenOrderId || !day || status === undefined) return null;
+  if (status) details.showOrder(day, status, act);
+  else {
+    toast(`The plan has no order ${id}.`);
+    chooseVehicle(chosenId);
+  }
+  return status;
+}
+
+async function showFound() {
+  const text = find("#search").value.trim();
+  const found = text ? await requests.search(text).catch(() => []) : null;
+  if (text === find("#search").value.trim()) panels.showFound(found);
+}
+
+function send(command) {
+  requests.send(command).then(
+    () => toast("Sent. It shows in the next plan, or else under the rejected input."),
+    (error) => toast(`Not sent: ${error.message}.`),
+  );
+}
+
+function toast(text) {
+  Object.assign(find("#toast"), { textContent: text, hidden: false });
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => (find("#toast").hidden = true), TOAST_MS);
 }
 
 function showFleets(ids) {
@@ -84,13 +152,13 @@ function showDay() {
   if (!day) return;
   if (!day.vehicles.some((vehicle) => vehicle.id === chosenId)) chosenId = null;
   find("#notice").hidden = true;
-  find("main").hidden = false;
+  find("main").hidden = find("#search").hidden = false;
   map.show(day, chosenId);
   timeline.show(day, chosenId);
   showFigures(day);
-  showFailed(day);
-  showUnassigned(day);
-  showStops(day, chosenId);
+  panels.show(day, chosenId);
+  showDetails();
+  showFound();
   showAge();
 }
 
@@ -99,7 +167,7 @@ function showNotice(title, text) {
   find("#notice h2").textContent = title;
   find("#notice p").textContent = text;
   find("#notice").hidden = false;
-  find("main").hidden = find("#sign-in").hidden = true;
+  find("main").hidden = find("#sign-in").hidden = find("#search").hidden = true;
   showAge();
 }
 
@@ -138,6 +206,8 @@ function animate(nowMs) {
   timeline.moveNow(day.now());
 }
 
+find("#search").oninput = showFound;
+find("#close-details").onclick = () => chooseVehicle(chosenOrderId === null ? null : chosenId);
 find("#fleets").onchange = (event) => chooseFleet(event.target.value);
 find("#sign-in").onsubmit = (event) => {
   event.preventDefault();

@@ -2,46 +2,50 @@
 
 import { paintRings, paintTiles } from "./backdrop.js";
 import { find } from "./dom.js";
-import { paintRoutes, paintVehicles } from "./paint.js";
+import { onGestures } from "./gestures.js";
+import { paintFound, paintRoutes, paintVehicles } from "./paint.js";
 import { Viewport } from "./viewport.js";
 import { phrase, stopName } from "./words.js";
 
-const REACH_PX = 14;
+const REACH_PX = matchMedia("(pointer: coarse)").matches ? 24 : 14;
 
 export class FleetMap {
   tileTemplate = "";
   #viewport = new Viewport();
   #day = null;
   #chosenId = null;
+  #ringed = [];
   #followsPlan = true;
   #outOfDate = true;
 
-  constructor(onChoose) {
+  constructor({ onChooseVehicle, onChooseOrder }) {
     new ResizeObserver(([{ contentRect }]) => this.#resize(contentRect)).observe(find("#map"));
     find("#zoom-in").onclick = () => this.#move((viewport) => viewport.zoom(1.6));
     find("#zoom-out").onclick = () => this.#move((viewport) => viewport.zoom(1 / 1.6));
     find("#zoom-fit").onclick = () => this.fit();
 
-    const canvas = find("#vehicles");
-    let draggedPx = 0;
-    canvas.onpointerdown = (event) => {
-      draggedPx = 0;
-      canvas.setPointerCapture(event.pointerId);
-    };
-    canvas.onpointermove = (event) => {
-      if (!event.buttons) return this.#describe(event);
-      draggedPx += Math.hypot(event.movementX, event.movementY);
-      this.#move((viewport) => viewport.pan(event.movementX, event.movementY));
-    };
-    canvas.onpointerleave = () => (find("#tooltip").hidden = true);
-    canvas.onclick = (event) => {
-      if (draggedPx < 4) onChoose(this.#nearest(event)?.vehicle?.id ?? null);
-    };
-    canvas.onwheel = (event) => {
-      event.preventDefault();
-      const factor = Math.exp(-event.deltaY / 400);
-      this.#move((viewport) => viewport.zoom(factor, [event.offsetX, event.offsetY]));
-    };
+    find("#vehicles").onpointerleave = () => (find("#tooltip").hidden = true);
+    onGestures(find("#vehicles"), {
+      pan: (right, down) => this.#move((viewport) => viewport.pan(right, down)),
+      zoom: (factor, pixel) => this.#move((viewport) => viewport.zoom(factor, pixel)),
+      hover: (pixel) => this.#describe(pixel),
+      tap: (pixel) => {
+        const { vehicle, stop, order } = this.#nearest(pixel) ?? {};
+        if (stop || order) onChooseOrder((stop ?? order).order_id);
+        else onChooseVehicle(vehicle?.id ?? null);
+      },
+    });
+  }
+
+  /** Draws a ring around each of these places, and moves the map if any is out of sight. */
+  locate(places) {
+    this.#ringed = places;
+    this.#outOfDate = true;
+    const { width, height } = this.#viewport;
+    const pixels = places.map((place) => this.#viewport.toScreen(place));
+    if (pixels.some(([x, y]) => x < 0 || y < 0 || x > width || y > height)) {
+      this.#move((viewport) => viewport.fit([this.#day.centre, ...places], this.#day.metersPerUnit));
+    }
   }
 
   show(day, chosenId) {
@@ -76,6 +80,7 @@ export class FleetMap {
       paintRoutes(find("#routes").getContext("2d"), viewport, day, this.#chosenId);
     }
     paintVehicles(blank("#vehicles"), viewport, day, this.#chosenId);
+    paintFound(find("#vehicles").getContext("2d"), viewport, this.#ringed);
   }
 
   #move(change) {
@@ -105,7 +110,7 @@ export class FleetMap {
     ];
   }
 
-  #nearest({ offsetX, offsetY }) {
+  #nearest([offsetX, offsetY]) {
     const vehicles = this.#day.vehicles.map((vehicle) => ({
       at: this.#day.whereIs(vehicle),
       vehicle,
@@ -119,9 +124,9 @@ export class FleetMap {
     return nearest;
   }
 
-  #describe(event) {
+  #describe(pixel) {
     const tooltip = find("#tooltip");
-    const mark = this.#nearest(event);
+    const mark = this.#nearest(pixel);
     tooltip.hidden = !mark;
     if (!mark) return;
     const { vehicle, stop, order } = mark;
@@ -130,8 +135,8 @@ export class FleetMap {
     else
       tooltip.textContent = `${stopName(stop)}\n${phrase(stop.status)}: ${vehicle.id}, ${this.#day.clock(stop.arrive)}`;
     const { width, height } = this.#viewport;
-    tooltip.style.left = `${Math.min(event.offsetX + 14, width - tooltip.offsetWidth)}px`;
-    tooltip.style.top = `${Math.min(event.offsetY + 14, height - tooltip.offsetHeight)}px`;
+    tooltip.style.left = `${Math.min(pixel[0] + 14, width - tooltip.offsetWidth)}px`;
+    tooltip.style.top = `${Math.min(pixel[1] + 14, height - tooltip.offsetHeight)}px`;
   }
 }
 

@@ -3,9 +3,11 @@
 
 const INK = "#111c2e";
 const ALERT = "#c81e1e";
+const FOUND = "#f59e0b";
 const DRIVEN = "#c4ccd8";
 const CROWDED_STOPS = 400;
 const MOST_LABELS = 16;
+const LONGEST_LABEL = 14;
 
 const LEGS = {
   driven: { width: 1.5, dash: [] },
@@ -60,7 +62,7 @@ export function paintVehicles(pen, viewport, day, chosenId) {
     outlined(pen, circle(new Path2D(), [x, y], 1.5), "#fff");
     const away = depots.every((depot) => Math.hypot(x - depot[0], y - depot[1]) > 12);
     if (vehicle.id === chosenId || (!chosenId && away && day.vehicles.length <= MOST_LABELS)) {
-      label(pen, vehicle.id, clearOf(labels, [x + 12, y - 10]), color);
+      label(pen, shortened(vehicle.id), clearOf(labels, [x + 12, y - 10]), color);
     }
   }
   pen.globalAlpha = 1;
@@ -69,12 +71,22 @@ export function paintVehicles(pen, viewport, day, chosenId) {
   outlined(pen, squares, INK);
 }
 
+export function paintFound(pen, viewport, places) {
+  const rings = new Path2D();
+  for (const place of places) circle(rings, viewport.toScreen(place), 15);
+  pen.strokeStyle = FOUND;
+  pen.lineWidth = 3;
+  pen.stroke(rings);
+}
+
 /** Moves a label down until it covers none of those placed before it. */
 function clearOf(placed, [x, y]) {
   while (placed.some(([left, top]) => Math.abs(left - x) < 60 && Math.abs(top - y) < 22)) y += 6;
   placed.push([x, y]);
   return [x, y];
 }
+
+const shortened = (id) => (id.length > LONGEST_LABEL ? `…${id.slice(-LONGEST_LABEL)}` : id);
 
 function label(pen, text, [x, y], color) {
   const box = new Path2D();

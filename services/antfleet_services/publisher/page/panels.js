@@ -1,107 +1,143 @@
-// The day in figures, the orders that need a dispatcher, and what each vehicle does next.
+// The lists of orders: those that need a dispatcher first, and then what each vehicle does next.
 
-import { colored, element, find } from "./dom.js";
-import { count, distance, duration, phrase, stopName } from "./words.js";
+import { button, clipped, colored, element, find } from "./dom.js";
+import { count, epoch, phrase, stopName } from "./words.js";
 
-const LONGEST_LIST = 200;
+const LONGEST_LIST = 100;
+const LONGEST_GROUP = 30;
 
-export function showFigures(day) {
-  const stops = day.vehicles.flatMap((vehicle) => vehicle.stops);
-  const orders = stops.filter((stop) => stop.kind === "order");
-  const open = orders.filter((stop) => stop.leg !== "driven");
-  const late = open.filter((stop) => stop.late).length;
-  const done = orders.filter((stop) => stop.status === "done").length;
-  const overtime = Math.max(0, ...day.vehicles.map((vehicle) => vehicle.overtime_seconds));
-  const ahead = stops.filter((stop) => stop.leg !== "driven");
-  const figure = (name, value, { bad, note } = {}) =>
-    element(
-      "div",
-      "",
-      element("dt", "", name),
-      element("dd", bad && "bad", value, note && element("small", "", ` ${note}`)),
+export class Panels {
+  constructor({ onChooseOrder, onLocate }) {
+    Object.assign(this, { onChooseOrder, onLocate });
+  }
+
+  show(day, chosenId) {
+    const visits = day.vehicles.flatMap((vehicle) =>
+      vehicle.stops.map((stop) => ({ vehicle, stop })),
     );
-  find("#figures").replaceChildren(
-    figure("Failed", day.failed.length.toLocaleString("en"), { bad: day.failed.length }),
-    figure("Plan as of", day.clock(day.as_of)),
-    figure("Done", done.toLocaleString("en")),
-    figure("To serve", open.length.toLocaleString("en"), { note: late && `${late} late` }),
-    figure("Unassigned", day.unassigned.length.toLocaleString("en"), {
-      bad: day.unassigned.length,
-    }),
-    figure("Left to drive", distance(ahead.reduce((sum, stop) => sum + stop.meters, 0))),
-    figure("Most overtime", overtime ? duration(overtime) : "None", { bad: overtime }),
-  );
-}
+    this.#showFailed(day);
+    this.#showUnassigned(day);
+    this.#showDone(day, visits);
+    this.#showStops(day, visits, chosenId);
+  }
 
-export function showFailed({ failed, clock }) {
-  find("#failed").hidden = !failed.length;
-  showList("#failed", count(failed.length, "failed order"), failed, (order) =>
-    element(
-      "li",
-      "",
-      element(
-        "div",
-        "entry",
-        element("time", "", clock(order.time)),
-        element("b", "", order.order_id),
-        element("span", "tag bad", "Failed"),
+  showRejected(rejections, clock) {
+    find("#rejected").hidden = !rejections.length;
+    showList("#rejected", `Rejected input: the last ${rejections.length}`, rejections, (each) =>
+      this.#item(
+        each.order_id,
+        [
+          element("time", "", clock(epoch(each.time))),
+          clipped("b", "", each.order_id ?? each.vehicle_id ?? "Input"),
+          element("span", "tag bad", phrase(each.code)),
+        ],
+        [each.field, each.reason].filter(Boolean).join(": "),
       ),
-      element("p", "", `${whereabouts(order)} Send it again to have it planned.`),
-    ),
-  );
+    );
+  }
+
+  /** With null, the other lists come back. */
+  showFound(statuses) {
+    find("aside").classList.toggle("searching", Boolean(statuses));
+    showList("#found", count(statuses?.length ?? 0, "order") + " found", statuses ?? [], (each) =>
+      this.#item(
+        each.order_id,
+        [clipped("b", "", each.order_id), element("span", `tag ${each.status}`, phrase(each.status))],
+        Object.values(each.metadata ?? {}).join(" · "),
+      ),
+    );
+  }
+
+  #showFailed({ failed, clock }) {
+    find("#failed").hidden = !failed.length;
+    showList("#failed", count(failed.length, "failed order"), failed, (order) =>
+      this.#item(
+        order.order_id,
+        [
+          element("time", "", clock(order.time)),
+          clipped("b", "", order.order_id),
+          element("span", "tag bad", "Failed"),
+        ],
+        [whereabouts(order), order.detail].filter(Boolean).join(" "),
+      ),
+    );
+  }
+
+  #showUnassigned({ unassigned }) {
+    find("#unassigned").hidden = !unassigned.length;
+    const groups = new Map();
+    for (const order of unassigned) {
+      (groups.get(order.reason) ?? groups.set(order.reason, []).get(order.reason)).push(order);
+    }
+    const rows = [...groups].flatMap(([reason, orders]) => [
+      element(
+        "li",
+        "entry group",
+        element("b", "", `${phrase(reason)} (${orders.length.toLocaleString("en")})`),
+        button("Show on map", "link", () => this.onLocate(orders.map((order) => order.at))),
+      ),
+      ...orders.slice(0, LONGEST_GROUP).map(({ order_id, detail }, index) => {
+        const isRepeat = detail === orders[index - 1]?.detail;
+        return this.#item(order_id, [clipped("b", "", order_id)], !isRepeat && detail);
+      }),
+      ...more(orders.length - LONGEST_GROUP),
+    ]);
+    fill("#unassigned", count(unassigned.length, "unassigned order"), rows);
+  }
+
+  #showDone(day, visits) {
+    const done = visits
+      .filter(({ stop }) => stop.kind === "order" && stop.status === "done")
+      .sort((a, b) => b.stop.finish - a.stop.finish);
+    find("#done").hidden = !done.length;
+    showList("#done", `${count(done.length, "order")} done`, done, (visit) =>
+      this.#visit(day, visit, true),
+    );
+  }
+
+  #showStops(day, visits, chosenId) {
+    const next = visits
+      .filter(({ stop }) => stop.leg !== "driven")
+      .filter(({ vehicle, stop }) => (chosenId ? vehicle.id === chosenId : stop.order_id))
+      .sort((a, b) => a.stop.arrive - b.stop.arrive);
+    const title = chosenId ? `Next stops of ${chosenId}` : "Next stops";
+    showList("#stops", title, next, (visit) => this.#visit(day, visit, !chosenId));
+    if (!next.length) fill("#stops", title, [element("li", "quiet", "Nothing left to drive.")]);
+  }
+
+  #visit(day, { vehicle, stop }, namesVehicle) {
+    const tag = stop.late ? "Late" : stop.status !== "planned" && phrase(stop.status);
+    return this.#item(stop.order_id, [
+      element("time", "", day.clock(stop.arrive)),
+      colored(element("i", "dot"), vehicle),
+      clipped("b", "", stopName(stop)),
+      namesVehicle && clipped("span", "quiet", vehicle.id),
+      tag && element("span", `tag ${stop.late ? "bad" : stop.status}`, tag),
+    ]);
+  }
+
+  #item(orderId, parts, remark) {
+    const line = orderId
+      ? button(parts, "entry", () => this.onChooseOrder(orderId))
+      : element("div", "entry", ...parts);
+    return element("li", "", line, remark && element("p", "", remark));
+  }
 }
 
 function whereabouts({ vehicle_id, aboard }) {
-  if (!vehicle_id) return "No vehicle served it in time.";
+  if (!vehicle_id) return "";
   return aboard ? `The parcel is still aboard ${vehicle_id}.` : `Reported by ${vehicle_id}.`;
 }
 
-export function showUnassigned({ unassigned }) {
-  find("#unassigned").hidden = !unassigned.length;
-  showList("#unassigned", count(unassigned.length, "unassigned order"), unassigned, (order) =>
-    element(
-      "li",
-      "",
-      element(
-        "div",
-        "entry",
-        element("b", "", order.order_id),
-        element("span", "tag bad", phrase(order.reason)),
-      ),
-      element("p", "", order.detail),
-    ),
-  );
-}
-
-export function showStops(day, chosenId) {
-  const chosen = day.vehicles.find((vehicle) => vehicle.id === chosenId);
-  const visits = (chosen ? [chosen] : day.vehicles)
-    .flatMap((vehicle) => vehicle.stops.map((stop) => ({ vehicle, stop })))
-    .filter(({ stop }) => stop.leg !== "driven" && (chosen || stop.order_id))
-    .sort((a, b) => a.stop.arrive - b.stop.arrive);
-  const title = chosen ? `Next stops of ${chosen.id}` : "Next stops";
-  showList("#stops", title, visits, ({ vehicle, stop }) =>
-    element(
-      "li",
-      "entry",
-      element("time", "", day.clock(stop.arrive)),
-      colored(element("i", "dot"), vehicle),
-      element("b", "", stopName(stop)),
-      !chosen && element("span", "quiet", vehicle.id),
-      element(
-        "span",
-        `tag ${stop.late ? "bad" : stop.status}`,
-        stop.late ? "Late" : phrase(stop.status),
-      ),
-    ),
-  );
-}
+const more = (number) =>
+  number > 0 ? [element("li", "quiet", `and ${number.toLocaleString("en")} more`)] : [];
 
 function showList(panel, title, items, toElement) {
   const shown = items.slice(0, LONGEST_LIST).map(toElement);
-  if (!items.length) shown.push(element("li", "quiet", "Nothing left to drive."));
-  if (items.length > LONGEST_LIST)
-    shown.push(element("li", "quiet", `and ${items.length - LONGEST_LIST} more`));
-  find(`${panel} h2`).textContent = title;
-  find(`${panel} ul`).replaceChildren(...shown);
+  fill(panel, title, [...shown, ...more(items.length - LONGEST_LIST)]);
+}
+
+function fill(panel, title, rows) {
+  find(`${panel} summary`).textContent = title;
+  find(`${panel} ul`).replaceChildren(...rows);
 }

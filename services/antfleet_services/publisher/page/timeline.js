@@ -1,6 +1,6 @@
 // One row per vehicle: its shift, its trips, and each leg, reload and minute of overtime.
 
-import { colored, drawing, element, find } from "./dom.js";
+import { clipped, colored, drawing, element, find } from "./dom.js";
 import { extent } from "./viewport.js";
 import { count, distance, duration, phrase } from "./words.js";
 
@@ -134,7 +134,7 @@ function trips(stops) {
 function name({ id, status, silent }) {
   const trouble = status !== "available" ? phrase(status) : silent && "Silent";
   const tag = trouble && element("span", status === "off_duty" ? "tag" : "tag bad", trouble);
-  return element("span", "entry", element("i", "dot"), element("b", "", id), tag);
+  return element("span", "entry", element("i", "dot"), clipped("b", "", id), tag);
 }
 
 function totals({ stops, overtime_seconds }) {
@@ -146,6 +146,6 @@ function totals({ stops, overtime_seconds }) {
     "span",
     "quiet",
     overtime,
-    `${orders} · ${count(trips(stops).length, "trip")} · ${distance(meters)}`,
+    `${orders} · ${distance(meters)}`,
   );
 }

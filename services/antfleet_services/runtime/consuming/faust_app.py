@@ -13,17 +13,17 @@ from typing import Any, Protocol, cast
 
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import InvalidSessionTimeoutError
 from faust.app.base import BootStrategy
 from faust.exceptions import ConsumerNotStarted
 from faust.transport.drivers import aiokafka as driver
 from mode import CrashingSupervisor
 
 from antfleet_services.runtime.consuming.partition import Fetch
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, close, consumer_options
-from antfleet_services.runtime.settings import Settings
+from antfleet_services.runtime.kafka.clients import close, consumer_options
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, REFUSALS
+from antfleet_services.runtime.settings import Settings, SetupError
 
-# A killed replica's partitions lie idle for this long. Kafka's default allows no less.
-_SESSION_TIMEOUT_MS = 6_000
 _CALL_SECONDS = 3.0
 
 # Faust logs every step of its subclasses, under the name of the module that they are in.
@@ -85,6 +85,27 @@ class GroupMember:
         with suppress(ConsumerNotStarted):
             await self._app.thread.call(close)
 
+    async def check(self) -> None:
+        """Raises what has stopped the group's coordinator, which then tries again.
+
+        aiokafka tells of that only in calls that Faust never makes, and waits until it has.
+        """
+
+        async def check_errors(consumer: AIOKafkaConsumer) -> None:
+            if consumer._coordinator:
+                consumer._coordinator.check_errors()
+
+        try:
+            with suppress(ConsumerNotStarted):
+                await asyncio.wait_for(self._app.thread.call(check_errors), _CALL_SECONDS)
+        except InvalidSessionTimeoutError:
+            seconds = self._app.settings.kafka_session_timeout_seconds
+            raise SetupError(
+                f"Kafka refuses a session timeout of {seconds:g} s: set "
+                "ANTFLEET_KAFKA_SESSION_TIMEOUT_SECONDS to between its "
+                "group.min.session.timeout.ms and group.max.session.timeout.ms"
+            ) from None
+
     async def committed(self, partition: TopicPartition) -> int:
         """Returns the group's committed offset, or 0 if it has none."""
         return await self._app.thread.call(lambda consumer: consumer.committed(partition)) or 0
@@ -114,16 +135,23 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
 
     def _create_worker_consumer(self, transport: object) -> AIOKafkaConsumer:
         """Builds the consumer, as Faust's settings reach neither isolation level nor fetch wait."""
+        settings = cast(_App, self.app).settings
+        session_ms = round(1000 * settings.kafka_session_timeout_seconds)
         return AIOKafkaConsumer(
-            **consumer_options(cast(_App, self.app).settings),
+            **consumer_options(settings),
             group_id=self.app.conf.id,
-            session_timeout_ms=_SESSION_TIMEOUT_MS,
-            heartbeat_interval_ms=500,
+            session_timeout_ms=session_ms,
+            heartbeat_interval_ms=min(500, session_ms // 3),
             rebalance_timeout_ms=12_000,
         )
 
     async def _fetch_records(self, consumer: AIOKafkaConsumer, *args: Any, **kwargs: Any) -> Any:
-        fetched = await super()._fetch_records(consumer, *args, **kwargs)
+        try:
+            fetched = await super()._fetch_records(consumer, *args, **kwargs)
+        except REFUSALS:
+            # Faust would crash. A partition that falls behind is read directly, which tells why.
+            await asyncio.sleep(1)
+            return {}
         bundles = {}
         for partition, records in fetched.items():
             # Faust seeks only to the group's offset, which a new PartitionConsumer has read past.

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from aiokafka import AIOKafkaProducer
 
 from antfleet_services.runtime.kafka.clients import open_producer
+from antfleet_services.runtime.kafka.faults import patiently
 from antfleet_services.runtime.kafka.records import Record, send_all
 from antfleet_services.runtime.process import Runtime
 
@@ -37,7 +38,8 @@ class FencedWriter:
             batch, self._queued, self._begun = self._queued, [], mine
             await self._producer.begin_transaction()
             await send_all(self._producer, batch)
-            await self._producer.commit_transaction()
+            async with patiently("committed a transaction"):
+                await self._producer.commit_transaction()
             self._committed = mine
 
 
@@ -47,6 +49,6 @@ async def take_over(runtime: Runtime, partition: int) -> AsyncIterator[FencedWri
 
     Read the partition's stored state after this: only then can no earlier owner change it.
     """
-    transactional_id = f"antfleet-{runtime.service}-{partition}"
+    transactional_id = runtime.settings.names.transactional_id(runtime.service, partition)
     async with open_producer(runtime.settings, transactional_id) as producer:
         yield FencedWriter(producer)

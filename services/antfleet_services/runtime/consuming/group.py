@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -11,14 +12,22 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from antfleet_services.runtime.consuming.faust_app import GroupMember
 from antfleet_services.runtime.consuming.partition import Fetch, PartitionConsumer
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, open_consumer
+from antfleet_services.runtime.kafka.clients import (
+    any_broker_answers,
+    open_consumer,
+    reachable_ends,
+)
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, REFUSALS, describe
 from antfleet_services.runtime.observability.metrics import CONSUMER_LAG
-from antfleet_services.runtime.process import Runtime
+from antfleet_services.runtime.process import KAFKA, Runtime
 from antfleet_services.runtime.tasks import cancel_all, in_background
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 1.0
+_ANSWER_SECONDS = 3.0
+# No ordinary rebalance takes this long.
+_JOINING_SECONDS = 15.0
 
 
 async def consume(
@@ -54,11 +63,13 @@ class _AssignedPartitions:
         new_worker: Callable[[TopicPartition], Worker],
         tasks: asyncio.TaskGroup,
     ) -> None:
-        self.member = GroupMember(runtime.settings, f"antfleet-{runtime.service}", topics, self)
+        group = runtime.settings.names.group(runtime.service)
+        self.member = GroupMember(runtime.settings, group, topics, self)
+        self._group = f"the consumer group {group}"
+        self._outside_since = time.monotonic()
         self._runtime = runtime
         self._new_worker = new_worker
         self._tasks = tasks
-        self._any_partition = TopicPartition(topics[0], 0)
         self._consumers: dict[TopicPartition, PartitionConsumer] = {}
         self._running: dict[PartitionConsumer, asyncio.Task[None]] = {}
         self._committed: dict[TopicPartition, int] = {}
@@ -77,10 +88,11 @@ class _AssignedPartitions:
             self._consumers[partition] = consumer
             self._running[consumer] = self._tasks.create_task(consumer.run())
         self._is_member = True
+        self._runtime.health.resume(self._group)
 
     async def on_revoked(self) -> None:
         async with self._handover:
-            self._is_member = False
+            self._is_member, self._outside_since = False, time.monotonic()
             await asyncio.gather(
                 *(consumer.close(task) for consumer, task in self._running.items())
             )
@@ -99,9 +111,11 @@ class _AssignedPartitions:
     async def watch(self) -> None:
         """Keeps lag, readiness and the group's offsets current."""
         while True:
-            with suppress(*KAFKA_FAULTS):
+            try:
                 async with open_consumer(self._runtime.settings) as observer:
                     await self._watch(observer)
+            except KAFKA_FAULTS as fault:
+                self._wait_for_kafka(describe(fault))
             await asyncio.sleep(_POLL_SECONDS)
 
     async def _watch(self, observer: AIOKafkaConsumer) -> None:
@@ -112,8 +126,7 @@ class _AssignedPartitions:
                 raise RuntimeError("a partition has been left without a worker")
             self._check_for_gaps(ends)
             ends = await self._end_offsets(observer)
-            # The publisher can still answer reads while Kafka is away.
-            health.set_ready("kafka", bool(ends) or self._runtime.service == "publisher")
+            await self._check_membership()
             # It stays ready from then on, or each rebalance would make every replica unready.
             if self._is_member and all(consumer.caught_up for consumer in self._consumers.values()):
                 health.set_ready("partitions", True)
@@ -122,12 +135,35 @@ class _AssignedPartitions:
             await asyncio.sleep(_POLL_SECONDS / 5 if health.unmet() else _POLL_SECONDS)
 
     async def _end_offsets(self, observer: AIOKafkaConsumer) -> dict[TopicPartition, int]:
-        """Returns each partition's end offset, or nothing while Kafka is away."""
-        try:
-            async with asyncio.timeout(3 * _POLL_SECONDS):
-                return dict(await observer.end_offsets([self._any_partition, *self._consumers]))
-        except KAFKA_FAULTS:
+        """Returns the end offsets that can be had, and shows what is missing as a wait."""
+        health, owned = self._runtime.health, list(self._consumers)
+        ends = await reachable_ends(observer, owned, _ANSWER_SECONDS)
+        if not (ends or await any_broker_answers(observer, _ANSWER_SECONDS)):
+            health.resume("leaders")
+            self._wait_for_kafka(f"no broker of {self._runtime.settings.kafka} answers")
             return {}
+        health.resume(KAFKA)
+        if silent := [f"{topic}/{number}" for topic, number in sorted(set(owned) - ends.keys())]:
+            health.wait("leaders", f"none answers for {', '.join(silent)}")
+        else:
+            health.resume("leaders")
+        return ends
+
+    def _wait_for_kafka(self, cause: str) -> None:
+        # The publisher can still answer reads.
+        self._runtime.health.wait(KAFKA, cause, makes_unready=self._runtime.service != "publisher")
+
+    async def _check_membership(self) -> None:
+        try:
+            await self.member.check()
+        except REFUSALS as refusal:
+            self._runtime.note_fault(self._group, refusal)
+            self._outside_since = time.monotonic()
+        except KAFKA_FAULTS as fault:
+            if not self._is_member:
+                self._runtime.note_fault(self._group, fault)
+        if not self._is_member and time.monotonic() - self._outside_since > _JOINING_SECONDS:
+            self._runtime.health.wait(self._group, "its coordinator has assigned no partitions")
 
     def _check_for_gaps(self, earlier_ends: dict[TopicPartition, int]) -> None:
         for partition, consumer in self._consumers.items():

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from antfleet_services.runtime.consuming.worker import Worker
-from antfleet_services.runtime.kafka.clients import KAFKA_FAULTS, open_consumer, read_to_end
-from antfleet_services.runtime.kafka.topics import INBOUND
+from antfleet_services.runtime.kafka.clients import open_consumer, read_to_end
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS
 from antfleet_services.runtime.process import Runtime
-from antfleet_services.runtime.tasks import cancel_all, in_background
+from antfleet_services.runtime.tasks import cancel_all, first_error, in_background
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +46,7 @@ class PartitionConsumer:
         self.caught_up = False
         self._runtime = runtime
         self._partition = partition
+        self._name = f"the worker of {partition.topic}/{partition.partition}"
         self._new_worker = new_worker
         self._committed = committed
         self._fetches: asyncio.Queue[Fetch | None] = asyncio.Queue(maxsize=4)
@@ -76,13 +77,15 @@ class PartitionConsumer:
 
     async def run(self) -> None:
         """Runs until `close`. After a Kafka error it starts a new worker, which restores itself."""
-        while not self._closing:
-            try:
-                await self._serve(self._new_worker(self._partition))
-            except* KAFKA_FAULTS as faults:
-                fields = {**self._partition._asdict(), "cause": repr(faults.exceptions[0])}
-                log.warning("restarting a partition's worker", extra=fields)
-                await asyncio.sleep(_RETRY_SECONDS)
+        try:
+            while not self._closing:
+                try:
+                    await self._serve(self._new_worker(self._partition))
+                except* KAFKA_FAULTS as faults:
+                    self._runtime.note_fault(self._name, first_error(faults))
+                    await asyncio.sleep(_RETRY_SECONDS)
+        finally:
+            self._runtime.note_fault(self._name, None)
 
     async def close(self, running: asyncio.Task[None]) -> None:
         """Gives the worker a few seconds to drain, then cancels `running`, the task of `run`."""
@@ -95,11 +98,12 @@ class PartitionConsumer:
 
     async def _serve(self, worker: Worker) -> None:
         async with AsyncExitStack() as resources:
-            with self._runtime.health.working("restoring a partition"):
+            with self._runtime.health.working("restoring a partition", needs_kafka=True):
                 start = await worker.restore(resources)
                 self.position = await self._committed(self._partition) if start is None else start
             resources.callback(self._go_offline)
             await self._read_directly(worker)
+            self._runtime.note_fault(self._name, None)
             async with in_background(worker.run()):
                 while fetch := await self._fetches.get():
                     await self._take(worker, fetch)
@@ -127,7 +131,7 @@ class PartitionConsumer:
 
     async def _rewind_if_recreated(self, consumer: AIOKafkaConsumer) -> None:
         """Goes back to offset 0 if an inbound topic was recreated, so that nothing is skipped."""
-        if self._partition.topic in INBOUND:
+        if self._partition.topic in self._runtime.settings.names.inbound:
             end = (await consumer.end_offsets([self._partition]))[self._partition]
             if end < (self.position or 0):
                 log.warning("the topic has begun anew", extra=self._partition._asdict())
@@ -140,7 +144,7 @@ class PartitionConsumer:
 
     async def _handle(self, worker: Worker, records: Sequence[ConsumerRecord]) -> None:
         await worker.wait_for_room()
-        with self._runtime.health.working(f"handling {self._partition.topic}"):
+        with self._runtime.health.working(f"handling {self._partition.topic}", needs_kafka=True):
             await worker.handle(records)
         self.position = records[-1].offset + 1
 

@@ -1,5 +1,6 @@
 """What the two APIs share: the app, the shape of an error, and its OpenAPI pages."""
 
+import asyncio
 from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 from importlib.metadata import version
@@ -12,9 +13,15 @@ from fastapi.openapi.utils import get_openapi
 from fastapi_offline import FastAPIOffline
 from google.protobuf.message import Message
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from antfleet.formats.json.schema import Schema, reference, schemas
+from antfleet.formats.json.text import parse_json
+from antfleet.model.values import InvalidError
 
+RETRY_AFTER = {"Retry-After": "2"}
+
+_SMALL_BODY_SECONDS = 60.0
 _ERROR_SCHEMA: Schema = {
     "type": "object",
     "description": "Why a whole request was refused.",
@@ -38,6 +45,26 @@ def json_response(
 ) -> Response:
     body = orjson.dumps(content, option=orjson.OPT_APPEND_NEWLINE)
     return Response(body, status, headers, media_type="application/json")
+
+
+async def read_json(request: Request, most_bytes: int) -> object:
+    """Returns a small body as parsed JSON. Raises ApiError if it is large, slow or malformed."""
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_SMALL_BODY_SECONDS):
+            async for chunk in request.stream():
+                if len(body := body + chunk) > most_bytes:
+                    raise ApiError(413, "limit", f"this body may be {most_bytes:,} bytes at most")
+        return parse_json(bytes(body))
+    except (ClientDisconnect, TimeoutError):
+        raise ApiError(408, "malformed", "the body did not arrive in full") from None
+    except InvalidError as error:
+        raise ApiError(400, "malformed", str(error)) from None
+
+
+def refusal_of(index: int, error: InvalidError) -> dict[str, object]:
+    """An entry of the list `rejected` in an answer."""
+    return {"index": index, "field": error.field, "reason": error.reason}
 
 
 def json_content(schema: Schema, description: str) -> dict[str, Any]:

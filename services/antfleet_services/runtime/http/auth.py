@@ -2,19 +2,21 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from ipaddress import ip_address
 from typing import Literal
 
 from fastapi import Request
 
 from antfleet.model.validation import InvalidError, check_fleet_id
 from antfleet_services.runtime.http.app import ApiError
+from antfleet_services.runtime.settings import is_loopback
 
 Access = Literal["read", "write"]
 
 _MIN_SECRET_LENGTH = 16
+_PORT = re.compile(r":\d*$")
 _CHALLENGE = {"WWW-Authenticate": 'Bearer realm="antfleet"'}
 
 
@@ -33,13 +35,14 @@ _EVERYTHING = Grant(frozenset({"read", "write"}))
 
 
 class Tokens:
-    """The tokens of a service. With none, every request is let in."""
+    """The tokens of a service. With none, every request is let in that is not a web page's."""
 
-    def __init__(self, text: str = "") -> None:
+    def __init__(self, text: str = "", allow_anonymous: bool = False) -> None:
         """Reads entries such as "SECRET:read+write,SECRET:write:utrecht+leiden".
 
         Raises ValueError, whose message never holds a secret.
         """
+        self._allow_anonymous = allow_anonymous
         # Looking up a digest takes a time that says nothing about the secrets.
         self._grants: dict[bytes, Grant] = {}
         for number, entry in enumerate(text.replace(",", " ").split(), start=1):
@@ -50,9 +53,9 @@ class Tokens:
             except ValueError as error:
                 raise ValueError(f"entry {number} of ANTFLEET_TOKENS {error}") from None
 
-    def check_exposure(self, host: str, allow_anonymous: bool) -> None:
+    def check_exposure(self, host: str) -> None:
         """Raises ValueError if an API on `host` would be open to the network by oversight."""
-        if not (self._grants or allow_anonymous or _is_loopback(host)):
+        if not (self._grants or self._allow_anonymous or is_loopback(host)):
             raise ValueError(
                 f'refusing to serve the API on "{host}" without tokens: set ANTFLEET_TOKENS, '
                 "or ANTFLEET_ALLOW_ANONYMOUS=true to let in anyone who can reach it"
@@ -82,9 +85,7 @@ class Tokens:
     def identify(self, request: Request, access: Access) -> Grant:
         """Returns what the request's token allows. Raises ApiError if it has none that is known."""
         if not self._grants:
-            # Loopback keeps out the network, but not a web page open on the same machine.
-            if access == "write" and request.headers.get("sec-fetch-site") == "cross-site":
-                raise ApiError(403, "forbidden", "another site's page may not write")
+            _check_not_from_a_web_page(request, access, is_local=not self._allow_anonymous)
             return _EVERYTHING
         secret = _presented_secret(request)
         if grant := self._grants.get(_digest(secret)):
@@ -132,8 +133,17 @@ def _digest(secret: str) -> bytes:
     return hashlib.sha256(secret.encode(errors="replace")).digest()
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _check_not_from_a_web_page(request: Request, access: Access, *, is_local: bool) -> None:
+    """Loopback keeps out the network, but not a web page that is open on the same machine."""
+    host, origin, site = map(request.headers.get, ("host", "origin", "sec-fetch-site"))
+    foreign_sites = ("cross-site", "same-site") if is_local else ("cross-site",)
+    if access == "write" and site in foreign_sites:
+        raise ApiError(403, "forbidden", "another site's page may not write")
+    if not is_local:
+        return
+    advice = "set ANTFLEET_TOKENS, or ANTFLEET_ALLOW_ANONYMOUS=true"
+    # A page can have its own name resolve to loopback.
+    if host and not is_loopback(_PORT.sub("", host).strip("[]").lower()):
+        raise ApiError(403, "forbidden", f"the Host is not this machine's loopback: {advice}")
+    if origin and origin.partition("://")[2] != host:
+        raise ApiError(403, "forbidden", f"another site's page may not use this API: {advice}")

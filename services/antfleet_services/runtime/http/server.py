@@ -16,8 +16,8 @@ from antfleet_services.runtime.settings import API_PORTS, Settings, SetupError
 def api_tokens(settings: Settings) -> Tokens:
     """Returns the API's tokens. Raises SetupError if they are malformed, or needed and absent."""
     try:
-        tokens = Tokens(settings.tokens.get_secret_value())
-        tokens.check_exposure(settings.host, settings.allow_anonymous)
+        tokens = Tokens(settings.tokens.get_secret_value(), settings.allow_anonymous)
+        tokens.check_exposure(settings.host)
     except ValueError as error:
         raise SetupError(str(error)) from None
     return tokens
@@ -39,6 +39,7 @@ async def serve_api(runtime: Runtime, app: FastAPI) -> None:
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(server.serve([listener]))
         await runtime.stopping.wait()
+        await asyncio.sleep(settings.api_delay_seconds)
         server.should_exit = True
 
 

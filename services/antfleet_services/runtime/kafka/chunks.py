@@ -15,12 +15,13 @@ def in_chunks(record: Record) -> Iterator[Record]:
 
     Send them in one transaction, so that their offsets are consecutive.
     """
-    starts = range(0, len(record.value) or 1, MAX_VALUE_BYTES)
+    whole = record.value or b""
+    starts = range(0, len(whole) or 1, MAX_VALUE_BYTES)
     for number, start in enumerate(starts, start=1):
         yield record._replace(
             # Compaction keeps one record per key, so each chunk needs its own.
             key=record.key if number == 1 else b"%s/%d" % (record.key, number),
-            value=record.value[start : start + MAX_VALUE_BYTES],
+            value=whole[start : start + MAX_VALUE_BYTES],
             headers=(*record.headers, (_CHUNK_HEADER, b"%d/%d" % (number, len(starts)))),
         )
 
@@ -36,6 +37,8 @@ class Chunks:
 
         Compaction can leave stray chunks of a value that has been replaced. Those are dropped.
         """
+        if record.value is None:
+            return record
         label = dict(record.headers).get(_CHUNK_HEADER, b"1/1")
         number, count = map(int, label.split(b"/"))
         if number == 1:

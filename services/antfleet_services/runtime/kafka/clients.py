@@ -1,21 +1,21 @@
 """Kafka clients, which share their security settings and read only committed records."""
 
 import asyncio
-import ssl
-from collections.abc import AsyncIterator
+from collections import defaultdict
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager, suppress
-from functools import cache
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.protocol.metadata import MetadataRequest
 
-from antfleet_services.runtime.settings import Settings, SetupError
+from antfleet_services.runtime.kafka.credentials import tls_context, token_provider
+from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, patiently
+from antfleet_services.runtime.settings import Settings
 
-# What a client raises when Kafka is away, or when it has been fenced or has lost its partition.
-KAFKA_FAULTS: tuple[type[Exception], ...] = (KafkaError, ConnectionError, TimeoutError)
-
-LARGEST_RECORD_BYTES = 16 * 1024 * 1024
+# Several hosted services allow no more.
+LARGEST_RECORD_BYTES = 8 * 1024 * 1024
 
 _CLOSE_SECONDS = 1.0
 
@@ -27,15 +27,16 @@ def connection_options(settings: Settings) -> dict[str, Any]:
         "client_id": "antfleet",
         "request_timeout_ms": 15_000,
         "security_protocol": "SSL" if settings.kafka_tls else "PLAINTEXT",
-        "ssl_context": _tls_context(settings) if settings.kafka_tls else None,
+        "ssl_context": tls_context(settings) if settings.kafka_tls else None,
     }
-    if settings.kafka_password:
-        options |= {
-            "security_protocol": f"SASL_{options['security_protocol']}",
-            "sasl_mechanism": settings.kafka_sasl_mechanism,
-            "sasl_plain_username": settings.kafka_username,
-            "sasl_plain_password": settings.kafka_password.get_secret_value(),
-        }
+    if settings.kafka_sasl_mechanism:
+        options["security_protocol"] = f"SASL_{options['security_protocol']}"
+        options["sasl_mechanism"] = settings.kafka_sasl_mechanism
+    if settings.kafka_sasl_mechanism == "OAUTHBEARER":
+        options["sasl_oauth_token_provider"] = token_provider(settings)
+    elif settings.kafka_password:
+        options["sasl_plain_username"] = settings.kafka_username
+        options["sasl_plain_password"] = settings.kafka_password.get_secret_value()
     return options
 
 
@@ -79,12 +80,25 @@ async def open_producer(
         transaction_timeout_ms=20_000,
         max_batch_size=256 * 1024,
         max_request_size=LARGEST_RECORD_BYTES,
+        # A broker that has hung sends no word that it no longer leads.
+        metadata_max_age_ms=10_000,
     )
     try:
-        await producer.start()
+        async with patiently("let a producer start"):
+            await producer.start()
         yield producer
     finally:
         await close(producer)
+
+
+@asynccontextmanager
+async def open_admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
+    admin = AIOKafkaAdminClient(**connection_options(settings))
+    try:
+        await admin.start()
+        yield admin
+    finally:
+        await admin.close()
 
 
 async def close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
@@ -95,8 +109,9 @@ async def close(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
 async def assign_all(consumer: AIOKafkaConsumer, topic: str) -> list[TopicPartition]:
     """Has the consumer read every partition of a topic, from its start unless you seek."""
     consumer.assign([TopicPartition(topic, 0)])
-    while not (numbers := consumer.partitions_for_topic(topic)):
-        await asyncio.sleep(0.02)
+    async with patiently(f"described {topic}"):
+        while not (numbers := consumer.partitions_for_topic(topic)):
+            await asyncio.sleep(0.02)
     partitions = [TopicPartition(topic, number) for number in sorted(numbers)]
     consumer.assign(partitions)
     return partitions
@@ -111,15 +126,24 @@ async def read_to_end(consumer: AIOKafkaConsumer) -> AsyncIterator[list[Consumer
                 yield records
 
 
-@cache
-def _tls_context(settings: Settings) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=settings.kafka_ca_file)
-        if settings.kafka_cert_file:
-            context.load_cert_chain(settings.kafka_cert_file, settings.kafka_key_file)
-    except ssl.SSLError as error:
-        raise SetupError(f"the certificates for Kafka cannot be loaded: {error}") from error
-    return context
+async def reachable_ends(
+    consumer: AIOKafkaConsumer, partitions: Iterable[TopicPartition], seconds: float
+) -> dict[TopicPartition, int]:
+    """Returns the end offsets of those partitions whose leaders answer in time."""
+    by_leader = defaultdict(list)
+    for partition in partitions:
+        by_leader[consumer._client.cluster.leader_for_partition(partition)].append(partition)
+    calls = (asyncio.wait_for(consumer.end_offsets(led), seconds) for led in by_leader.values())
+    answers = await asyncio.gather(*calls, return_exceptions=True)
+    return {p: end for ends in answers if isinstance(ends, dict) for p, end in ends.items()}
+
+
+async def any_broker_answers(consumer: AIOKafkaConsumer, seconds: float) -> bool:
+    client = consumer._client
+    calls = (client.send(broker.nodeId, MetadataRequest([])) for broker in client.cluster.brokers())
+    timed = (asyncio.wait_for(call, seconds) for call in calls)
+    answers = await asyncio.gather(*timed, return_exceptions=True)
+    return not all(isinstance(answer, BaseException) for answer in answers)
 
 
 async def _stop(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:

@@ -27,3 +27,11 @@ async def newest_by_key(
         for key, record in newest.items()
         if (message := decode(message_type, record)) is not None
     }
+
+
+async def keys_with(settings: Settings, partition: TopicPartition, prefix: str) -> set[str]:
+    """Reads the partition to its end, and returns the keys that start with `prefix`."""
+    async with open_consumer(settings) as consumer:
+        consumer.assign([partition])
+        keys = {record.key or b"" async for fetch in read_to_end(consumer) for record in fetch}
+    return {key.decode() for key in keys if key.startswith(prefix.encode())}

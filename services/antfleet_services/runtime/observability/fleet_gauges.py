@@ -30,10 +30,11 @@ class FleetGauges:
         for metric, value in values.items():
             self._metrics[metric].labels(fleet_id).set(value)
         self._labelled[fleet_id] = values
+        if not values:
+            del self._labelled[fleet_id]
 
     def forget(self, fleet_id: str) -> None:
         self.set(fleet_id, {})
-        self._labelled.pop(fleet_id, None)
 
     def _pool(self, fleet_id: str, values: GaugeValues) -> None:
         for metric in self._pooled.keys() - values.keys():

@@ -168,6 +168,16 @@ ORDER_TO_ASSIGNMENT = Metric(
 ASSIGNMENTS_PUBLISHED = Metric(
     "antfleet_assignments_published_total", Counter, ("publisher",), "Assignments published."
 )
+UPDATES_PUBLISHED = Metric(
+    "antfleet_updates_published_total", Counter, ("publisher",), "Updates of orders published."
+)
+QUOTE_DURATION = Metric(
+    "antfleet_quote_duration_seconds",
+    Histogram,
+    ("publisher",),
+    "From a valid request for a quote to its answer.",
+    buckets=_PLAN_SECONDS,
+)
 
 ALL: tuple[Metric[Any], ...] = tuple(
     value for value in list(globals().values()) if isinstance(value, Metric)

@@ -60,13 +60,12 @@ def _answer(path: str, metrics: Metrics, health: Health) -> tuple[HTTPStatus, by
         case "/metrics":
             return HTTPStatus.OK, generate_latest(metrics.registry)
         case "/healthz":
-            return _verdict("stalled", health.stalled())
+            return _verdict("stalled", health.stalled(), [])
         case "/readyz":
-            return _verdict("waiting for", health.unmet())
+            return _verdict("waiting for", health.unmet(), health.waits())
     return HTTPStatus.NOT_FOUND, b"try /metrics, /healthz or /readyz\n"
 
 
-def _verdict(complaint: str, causes: list[str]) -> tuple[HTTPStatus, bytes]:
-    if causes:
-        return HTTPStatus.SERVICE_UNAVAILABLE, f"{complaint}: {', '.join(causes)}\n".encode()
-    return HTTPStatus.OK, b"ok\n"
+def _verdict(complaint: str, causes: list[str], waits: list[str]) -> tuple[HTTPStatus, bytes]:
+    lines = [f"{complaint}: {', '.join(causes)}" if causes else "ok", *waits, ""]
+    return HTTPStatus.SERVICE_UNAVAILABLE if causes else HTTPStatus.OK, "\n".join(lines).encode()

@@ -19,6 +19,7 @@ from antfleet.colony.kernel.network import (
 from antfleet.colony.kernel.rule_packing import NO_RULES, Rules, pack_rules
 from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Loading, Order, Problem, Vehicle
 from antfleet.colony.rules import further_rules, starts_away
+from antfleet.colony.skills import SkillTable
 
 # What a second costs, in seconds of driving: one that a vehicle stands on the road beyond what is
 # free, and one that an order is kept waiting past its `leave_by`. Above 1, the first would make a
@@ -207,15 +208,11 @@ def _pack_orders(
                 order.announced_vehicle,
             )
         )
-    qualified = [
-        [skills <= v.skills and bound in (ANY_VEHICLE, index) for index, v in enumerate(vehicles)]
-        for skills, bound in needs
-    ]
-    return (
-        np.array(rows, ORDER),
-        np.array(gaps, np.float64).reshape(-1, 2),
-        np.array(qualified, np.bool_).reshape(len(needs), len(vehicles)),
-    )
+    table, numbers = SkillTable(vehicles), np.arange(len(vehicles))
+    qualified = np.zeros((len(needs), len(vehicles)), np.bool_)
+    for (skills, bound), row in needs.items():
+        qualified[row] = table.having(skills) & (bound == ANY_VEHICLE or numbers == bound)
+    return np.array(rows, ORDER), np.array(gaps, np.float64).reshape(-1, 2), qualified
 
 
 def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:

@@ -71,7 +71,9 @@ def place(
     count = _list_near_trips(problem, routes, ant, order, stamp)
     for is_far in (False, True):
         if is_far:
-            if best.after != NONE or (most_cost < inf and uniform(ant.random) > FAR_SEARCH_SHARE):
+            # A problem that lists no neighbours has no near trips to make do with.
+            has_one = best.after != NONE and problem.neighbours.shape[1] > 1
+            if has_one or (most_cost < inf and uniform(ant.random) > FAR_SEARCH_SHARE):
                 break
             count = _list_other_trips(problem, routes, stamp)
         for slot in range(count):

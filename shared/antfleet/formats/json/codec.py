@@ -91,7 +91,8 @@ def _unknown_key(key: str, descriptor: Descriptor) -> str:
 
 def _field_reader(field: FieldDescriptor) -> Convert:
     if value_field := map_value(field):
-        return partial(_read_map, _value_reader(value_field))
+        example = '{"name": "Ada"}' if field.name == "metadata" else '{"kg": 12}'
+        return partial(_read_map, _value_reader(value_field), example)
     if field.is_repeated:
         return partial(_read_list, _value_reader(field))
     return _value_reader(field)
@@ -106,9 +107,9 @@ def _value_reader(field: FieldDescriptor) -> Convert:
     return well_known.get(field.message_type.full_name) or _message_reader(field.message_type)
 
 
-def _read_map(read_value: Convert, parsed: object) -> dict[str, object]:
+def _read_map(read_value: Convert, example: str, parsed: object) -> dict[str, object]:
     if type(parsed) is not dict:
-        raise values.mismatch('an object, such as {"kg": 12}', parsed)
+        raise values.mismatch(f"an object, such as {example}", parsed)
     check_count("", parsed, MAX_BATCH_ITEMS)
     entries = {}
     for key, value in parsed.items():
@@ -172,6 +173,9 @@ def _message_writer(descriptor: Descriptor) -> Convert:
 def _field_writer(field: FieldDescriptor) -> Convert:
     if value_field := map_value(field):
         write_value = _value_writer(value_field)
+        if field.name == "metadata":
+            # Few orders have any, so it is left out where it is empty.
+            return lambda entries: dict(sorted(entries.items())) if entries else None
         return lambda entries: {key: write_value(entries[key]) for key in sorted(entries)}
     write = _value_writer(field)
     if field.is_repeated:

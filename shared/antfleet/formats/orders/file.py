@@ -64,7 +64,7 @@ def _were_placed_too_late(orders: list[FiledOrder]) -> bool:
 
 
 def _notes_on_orders(orders: list[FiledOrder], fleet: Fleet, purpose: Purpose) -> Iterator[str]:
-    limited = limited_dimensions(fleet.vehicles)
+    limited = {name.casefold() for name in limited_dimensions(fleet.vehicles)}
     unlimited = {name for order, _, _ in orders for name in unlimited_dimensions(order, limited)}
     yield from (f"No vehicle has a capacity in {name}." for name in sorted(unlimited))
     if len(orders) > limits.MAX_OPEN_ORDERS and purpose != "history":

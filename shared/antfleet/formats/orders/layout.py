@@ -17,9 +17,11 @@ from antfleet.formats.orders.headers import (
     role_of,
 )
 from antfleet.formats.orders.languages import words_of
-from antfleet.formats.orders.types import Cell, ReadOptions, Row, Sheet
+from antfleet.formats.orders.types import Cell, ReadOptions, Row, Sheet, text_of
 from antfleet.model import fleet_settings
 from antfleet.model.dimensions import limited_dimensions
+from antfleet.model.limits import MAX_ID_LENGTH
+from antfleet.model.text import printable
 from antfleet.v1.fleet_pb2 import Fleet
 
 _ROWS_ABOVE_HEADER = 50
@@ -54,6 +56,7 @@ class Layout(NamedTuple):
     sheet: Sheet
     header: Row
     columns: dict[str, Column]
+    metadata_keys: dict[int, str]  # of the other columns that are not ignored, by their places
 
     def rows(self) -> list[Row]:
         """Returns the rows under the header, without empty ones and repeats of the header."""
@@ -89,7 +92,20 @@ def find_layout(sheets: Iterable[Sheet], fleet: Fleet, read_options: ReadOptions
     # A fleet with one depot has no use for its name.
     if not fleet.depots and (depot := columns.get("depot_id")) and depot.role.rank != _CHOSEN:
         del columns["depot_id"]
-    return Layout(best.sheet, best.row, columns)
+    return Layout(best.sheet, best.row, columns, _metadata_keys(best.row, columns, chosen))
+
+
+def _metadata_keys(
+    header: Row, columns: dict[str, Column], chosen: list[tuple[str, ColumnRole | None]]
+) -> dict[int, str]:
+    read, ignored = {each.place for each in columns.values()}, {key for key, _ in chosen}
+    keys: dict[int, str] = {}
+    for place, cell in enumerate(header.cells):
+        name = printable(" ".join(text_of(cell).split()))
+        name = name.removeprefix("metadata.")[: MAX_ID_LENGTH - len(f" {place + 1}")]
+        if name.strip() and place not in read and _key(cell) not in ignored:
+            keys[place] = f"{name} {place + 1}" if name in keys.values() else name
+    return keys
 
 
 class _Header(NamedTuple):

@@ -27,7 +27,8 @@ def notes_on_columns(layout: Layout, cells: CellReader, fleet: Fleet) -> Iterato
             )
     headers = enumerate(layout.header.cells)
     if unread := [f'"{cell}"' for place, cell in headers if cell != "" and place not in read]:
-        yield f"Not read: {', '.join(unread)}. --column FIELD=HEADER maps one."
+        kept = " They are kept as metadata, unless ignored." if layout.metadata_keys else ""
+        yield f"Not read: {', '.join(unread)}. --column FIELD=HEADER maps one.{kept}"
     if "id" not in layout.columns:
         yield (
             "No column is an id, so row numbers stand in. "

@@ -37,6 +37,12 @@ class Unreadable(NamedTuple):
 Cell = str | float | Unreadable
 
 
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Unreadable):
+        return ""
+    return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
 class Row(NamedTuple):
     """A row of a sheet, numbered from 1 as its owner sees it."""
 

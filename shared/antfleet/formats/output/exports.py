@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ _COLUMNS = (
     *("vehicle_id", "trip", "stop", "kind", "order_id", "status", "leave", "arrive", "finish"),
     *("late", "distance_meters", "reason", "detail"),
 )
+_METADATA = "metadata."
 _FREE_TEXT = {"vehicle_id", "order_id", "detail"}
 # What a spreadsheet would run as a formula, or would turn into a number, a date or a truth value.
 _NOT_KEPT_AS_TEXT = re.compile(
@@ -47,9 +48,15 @@ def plan_csv(plan: Plan, fleet: Fleet) -> bytes:
     """Returns a row for each stop and each unassigned order, after a byte-order mark for Excel."""
     axes = ("lat", "lon") if fleet_settings.is_geographic(fleet) else ("x", "y")
     text = io.StringIO()
-    writer = csv.DictWriter(text, (*_COLUMNS[:5], *axes, *_COLUMNS[5:]))
+    entries = list(_entries(plan, fleet))
+    keys = sorted({key for _, properties in entries for key in properties.get("metadata", ())})
+    described = [f"{_METADATA}{key}" for key in keys]
+    writer = csv.DictWriter(text, (*_COLUMNS[:5], *axes, *_COLUMNS[5:], *described))
     writer.writeheader()
-    for location, properties in _entries(plan, fleet):
+    for location, properties in entries:
+        properties |= {
+            _METADATA + key: text for key, text in properties.pop("metadata", {}).items()
+        }
         row = {name: _as_cell(name, value) for name, value in properties.items()}
         writer.writerow(row | {axis: getattr(location, axis) for axis in axes})
     return text.getvalue().encode("utf-8-sig")
@@ -70,6 +77,7 @@ def plan_geojson(plan: Plan, fleet: Fleet) -> bytes:
                 "kind": "route",
                 "vehicle_id": assignment.vehicle_id,
                 "distance_meters": round(assignment.distance_meters, 1),
+                **_metadata(assignment.metadata),
             }
             features.append(_feature("LineString", list(map(point_of, places)), route))
     features += [
@@ -101,16 +109,21 @@ def _entries(plan: Plan, fleet: Fleet) -> Iterator[tuple[Location, Properties]]:
                 "late": stop.late,
                 "distance_meters": round(stop.distance_meters, 1),
             }
-            yield stop.location, properties
+            yield stop.location, properties | _metadata(stop.metadata)
             trip += stop.kind == STOP_KIND_DEPOT
     for left_out in plan.unassigned:
         why = {"reason": _REASONS[left_out.reason], "detail": left_out.detail}
         order = {"kind": "order", "order_id": left_out.order_id, "status": "unassigned"}
-        yield left_out.location, order | why
+        yield left_out.location, order | why | _metadata(left_out.metadata)
+
+
+def _metadata(metadata: Mapping[str, str]) -> Properties:
+    return {"metadata": dict(sorted(metadata.items()))} if metadata else {}
 
 
 def _as_cell(column: str, value: object) -> object:
-    if column in _FREE_TEXT and _NOT_KEPT_AS_TEXT.fullmatch(str(value)):
+    is_free_text = column in _FREE_TEXT or column.startswith(_METADATA)
+    if is_free_text and _NOT_KEPT_AS_TEXT.fullmatch(str(value)):
         return f"'{value}"
     return str(value).lower() if isinstance(value, bool) else value
 

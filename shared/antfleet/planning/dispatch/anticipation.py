@@ -82,7 +82,8 @@ def outlook_of(ledger: Ledger, day: WorkingDay) -> Outlook | None:
     orders = expected_orders(ledger, day, revised, backlog, len(today))
     if orders < 0.5:
         return None
-    from_depot = sum(ledger.is_parcel(e.order) and not e.order.HasField("origin") for e in entries)
+    parsed = () if ledger.is_bulk else map(ledger.parsed, entries)
+    from_depot = sum(order.is_delivery and not order.has_origin for order in parsed)
     return replace(
         nothing_to_wait_for(ledger),
         orders=orders,

@@ -27,7 +27,9 @@ def settings_for(
     # The budget covers the planner's own work, which takes as long after the search as before it.
     seconds = max(seconds - 2 * seconds_spent, seconds / 4)
     seed = np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
-    return replace(search_settings(search, seconds), seed=int(seed), parameters=policy.parameters)
+    settings = search_settings(search, seconds)
+    budget = replace(settings.budget, interrupt=policy.interrupt)
+    return replace(settings, budget=budget, seed=int(seed), parameters=policy.parameters)
 
 
 def search_settings(search: Search, seconds: float) -> Settings:

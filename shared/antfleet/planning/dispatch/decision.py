@@ -97,12 +97,13 @@ class Dispatch:
         trails: Trails | None,
         policy: Policy,
         seconds_spent: float,
+        tours: Sequence[Tour],
     ) -> None:
         self._ledger, self._fleet_problem, self._policy = ledger, fleet_problem, policy
         self._problem = fleet_problem.problem
         self._settings = settings_for(ledger, len(self._problem.orders), policy, seconds_spent)
         self._memory = Memory(
-            tours=fleet_problem.announced_tours(ledger) if policy.warm_start else (),
+            tours=tours if policy.warm_start else (),
             trails=trails if policy.pheromone_retention else None,
             minimising_overtime=ledger.now < ledger.state.minimising_overtime_until_seconds,
         )

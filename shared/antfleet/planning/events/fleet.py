@@ -1,13 +1,16 @@
 """The fleet is defined or redefined, and its vehicles come, change and go."""
 
 from antfleet.model import fleet_settings, limits
+from antfleet.model.metadata import without_metadata
+from antfleet.model.rule_validation import LAST_VEHICLE
 from antfleet.model.sites import depots_of
 from antfleet.planning.state.calendar import shift_of
 from antfleet.planning.state.commitment import take_back_all, work_in
 from antfleet.planning.state.ledger import Ledger, RefusedError, is_broken_down
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
-from antfleet.v1.state_pb2 import VehicleState
+from antfleet.v1.plan_pb2 import Plan
+from antfleet.v1.state_pb2 import FleetState, VehicleState
 
 
 def put_fleet(ledger: Ledger, event: Event) -> None:
@@ -53,6 +56,31 @@ def put_vehicle(ledger: Ledger, event: Event) -> None:
     _set_terms(ledger, new)
 
 
+def remove_vehicle(ledger: Ledger, event: Event) -> None:
+    vehicle, listed = ledger.vehicle(event.vehicle_removal.vehicle_id), ledger.fleet.vehicles
+    if vehicle.removed:
+        return
+    if len(listed) == 1 and not depots_of(ledger.fleet):
+        raise RefusedError("invalid", "vehicle_id", LAST_VEHICLE)
+    del listed[[each.id for each in listed].index(vehicle.id)]
+    vehicle.removed = True
+    ledger.announced.pop(vehicle.id, None)
+
+
+def erased(state: FleetState) -> FleetState:
+    """All that is left is a last plan, which tells every vehicle that it has no work."""
+    plan = Plan(fleet_id=state.plan.fleet_id, version=state.plan.version + 1)
+    for told in state.plan.assignments:
+        plan.assignments.add(
+            fleet_id=plan.fleet_id,
+            vehicle_id=told.vehicle_id,
+            version=plan.version,
+            route_version=plan.version,
+            as_of=state.plan.as_of,
+        )
+    return FleetState(plan=plan)
+
+
 def change_status(ledger: Ledger, event: Event) -> None:
     vehicle = ledger.vehicle(event.status_change.vehicle_id)
     new = Vehicle()
@@ -74,7 +102,7 @@ def _set_terms(ledger: Ledger, new: Vehicle) -> None:
     vehicle.terms.CopyFrom(new)
     vehicle.terms.status = new.status or old.status
     vehicle.removed = False
-    if vehicle.terms != old:
+    if without_metadata(vehicle.terms) != without_metadata(old):
         ledger.amended_vehicles.add(vehicle.id)
         ledger.announced.pop(vehicle.id, None)
     if is_broken_down(vehicle):

@@ -1,6 +1,7 @@
 """Orders come in, are amended and are cancelled. Past orders are only remembered."""
 
 from antfleet.model import fleet_settings, limits, order_rules
+from antfleet.model.metadata import without_metadata
 from antfleet.model.times import seconds_of
 from antfleet.planning.state import cargo
 from antfleet.planning.state.commitment import (
@@ -16,7 +17,13 @@ from antfleet.travel.area import is_within
 from antfleet.v1.event_pb2 import Event
 from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DISPATCHED, STATUS_DONE, STATUS_UNASSIGNED
+from antfleet.v1.plan_pb2 import (
+    STATUS_CANCELLED,
+    STATUS_DISPATCHED,
+    STATUS_DONE,
+    STATUS_FAILED,
+    STATUS_UNASSIGNED,
+)
 from antfleet.v1.state_pb2 import OrderState, VehicleState
 
 
@@ -26,6 +33,10 @@ def put_order(ledger: Ledger, event: Event) -> None:
     order.ClearField("fleet_id")
     entry = ledger.orders.get(order.id)
     if entry and entry.order == order:
+        return
+    is_final = entry and entry.status in (STATUS_CANCELLED, STATUS_FAILED)
+    if entry and not is_final and without_metadata(entry.order) == without_metadata(order):
+        entry.order.CopyFrom(order)
         return
     if entry and entry.status == STATUS_DONE:
         raise RefusedError(

@@ -53,12 +53,14 @@ def apply_report(ledger: Ledger, event: Event) -> None:
     if entry.status in FINISHED:
         if report.kind in (REPORT_KIND_DONE, REPORT_KIND_FAILED):
             _correct(ledger, vehicle, entry, _status_after(report.kind))
-        return
-    _check_carrier(ledger, vehicle, entry, has_arrived=has_arrived)
-    if report.kind == REPORT_KIND_DONE and is_uncollected(entry):
-        _apply_to_order(ledger, vehicle, entry, REPORT_KIND_DONE, time)
-    if entry.status not in FINISHED:
-        _apply_to_order(ledger, vehicle, entry, report.kind, time)
+    else:
+        _check_carrier(ledger, vehicle, entry, has_arrived=has_arrived)
+        if report.kind == REPORT_KIND_DONE and is_uncollected(entry):
+            _apply_to_order(ledger, vehicle, entry, REPORT_KIND_DONE, time)
+        if entry.status not in FINISHED:
+            _apply_to_order(ledger, vehicle, entry, report.kind, time)
+    if report.kind == REPORT_KIND_FAILED and entry.status == STATUS_FAILED:
+        entry.failure = report.reason or entry.failure
 
 
 def _status_after(kind: ReportKind.ValueType) -> Status.ValueType:

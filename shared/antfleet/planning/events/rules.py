@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from antfleet.model.fixes import thin_positions
 from antfleet.model.rule_validation import check_vehicle_in_fleet
 from antfleet.model.validation import InvalidError, check_places
-from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle
+from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle, remove_vehicle
 from antfleet.planning.events.orders import cancel_order, put_order, put_past_order
 from antfleet.planning.events.positions import apply_position
 from antfleet.planning.events.reports import apply_report
@@ -16,6 +16,7 @@ from antfleet.v1.event_pb2 import Event
 _RULES: dict[str, Callable[[Ledger, Event], None]] = {
     "fleet": put_fleet,
     "vehicle": put_vehicle,
+    "vehicle_removal": remove_vehicle,
     "status_change": change_status,
     "order": put_order,
     "past_order": put_past_order,

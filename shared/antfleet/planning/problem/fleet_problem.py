@@ -7,10 +7,11 @@ from math import inf
 from antfleet import colony
 from antfleet.colony import DEPOT, Loading, Problem
 from antfleet.colony.kernel.network import measure
-from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Tour
+from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Tour, with_places_lowered
 from antfleet.colony.rules import starts_away
 from antfleet.model import fleet_settings, order_rules
-from antfleet.model.dimensions import folded_amounts, folded_capacity, limited_dimensions
+from antfleet.model.dimensions import folded_amounts, folded_capacity
+from antfleet.model.order_rules import ParsedOrder
 from antfleet.model.times import seconds_of
 from antfleet.planning.events.progress import free_time
 from antfleet.planning.problem.precedence import precedence
@@ -26,6 +27,7 @@ Windows = tuple[tuple[float, float], ...]
 
 # A skill that every order needs unless it is aboard, and that off-duty vehicles lack.
 ON_DUTY = ""
+_ANYONE_ON_DUTY = frozenset((ON_DUTY,))
 
 _BEHIND = (STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED)
 
@@ -71,23 +73,45 @@ class FleetProblem:
     def announced_tours(self, ledger: Ledger) -> list[Tour]:
         """The last plan, from where each vehicle now stands."""
         origins = self.origins if self.is_under_rules else ()
-        index = {(e.order.id, order in origins): order for order, e in enumerate(self.entries)}
+        names = self.names[: len(self.entries)]
+        index = {name: order for order, name in enumerate(names) if order not in origins}
+        origin_index = {self.entries[order].order.id: order for order in origins}
         told = {each.vehicle_id: each.stops for each in ledger.state.plan.assignments}
         tours = []
         for vehicle, stated in zip(self.vehicles, self.problem.vehicles, strict=True):
             tour = [DEPOT]
             for stop in told.get(vehicle.id, ()):
-                if is_depot(stop):
+                numbers = origin_index if self.is_under_rules and is_origin(stop) else index
+                if (order := numbers.get(stop.order_id)) is not None:
+                    tour.append(order)
+                elif is_depot(stop):
                     tour.append(DEPOT)
-                elif (key := (stop.order_id, is_origin(stop))) in index:
-                    tour.append(index[key])
                 elif _is_behind(ledger, stop):
                     # The vehicle has got as far as this trip.
                     tour = tour[len(tour) - 1 - tour[::-1].index(DEPOT) :]
             tours.append(tour[1:] if starts_away(self.problem, stated) else tour)
         return tours
 
+    def joined(self, other: "FleetProblem", travel: TravelTimes) -> "FleetProblem":
+        """Adds the orders of a problem that has the same vehicles and dimensions."""
+        count, own = len(self.entries), self.problem
+        added = [
+            order if order.origin == NO_ORIGIN else order._replace(origin=order.origin + count)
+            for order in other.problem.orders
+        ]
+        places = [*self.places[:count], *other.places]
+        problem = replace(
+            own,
+            space=travel.space(places),
+            orders=[*own.orders, *added],
+            vehicles=[with_places_lowered(vehicle, -len(added)) for vehicle in own.vehicles],
+        )
+        entries, names = [*self.entries, *other.entries], [*self.names[:count], *other.names]
+        return replace(self, problem=problem, entries=entries, names=names, places=places)
+
     def without(self, orders: set[int]) -> "FleetProblem":
+        """An order's origin goes with it."""
+        orders = orders | {self.problem.orders[order].origin for order in orders}
         kept = [place for place in range(len(self.names)) if place not in orders]
         problem = self.problem.with_only([i for i in kept if i < len(self.entries)])
         entries = [entry for i, entry in enumerate(self.entries) if i not in orders]
@@ -107,9 +131,10 @@ def build_problem(
     travel: TravelTimes,
     entries: Sequence[OrderState],
     working: Sequence[tuple[VehicleState, Shift]],
+    dimensions: Sequence[str],
 ) -> FleetProblem:
     vehicles = [vehicle for vehicle, _ in working]
-    builder = _ProblemBuilder(ledger, day, vehicles)
+    builder = _ProblemBuilder(ledger, day, vehicles, dimensions)
     places = [*(travel.place(entry.order.location) for entry in entries), DEPOT_PLACE]
     names = [*(entry.order.id for entry in entries), ""]
     stated_vehicles = []
@@ -135,17 +160,16 @@ def build_problem(
             carry_back_price=_carry_back_price(problem),
         )
     first_idle = _first_idle_time(ledger, vehicles) - ledger.now
-    return FleetProblem(
-        problem, entries, vehicles, names, builder.dimensions, day, first_idle, places
-    )
+    return FleetProblem(problem, entries, vehicles, names, dimensions, day, first_idle, places)
 
 
 def expected_as_stated(
     ledger: Ledger, fleet_problem: FleetProblem, orders: Sequence[Order]
 ) -> list[colony.Order]:
     """Orders that might come, in the terms of that problem."""
-    builder = _ProblemBuilder(ledger, fleet_problem.day, fleet_problem.vehicles)
-    return [builder.unloaded_order(order, ledger.now) for order in orders]
+    vehicles, dimensions = fleet_problem.vehicles, fleet_problem.dimensions
+    builder = _ProblemBuilder(ledger, fleet_problem.day, vehicles, dimensions)
+    return [builder.unloaded_order(order_rules.parse(order), ledger.now) for order in orders]
 
 
 def _standing_longer_far_out(problem: Problem) -> list[colony.Vehicle]:
@@ -192,12 +216,17 @@ def _idle_time(ledger: Ledger, vehicle: VehicleState) -> float:
 
 
 class _ProblemBuilder:
-    def __init__(self, ledger: Ledger, day: WorkingDay, vehicles: Sequence[VehicleState]) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        day: WorkingDay,
+        vehicles: Sequence[VehicleState],
+        dimensions: Sequence[str],
+    ) -> None:
         fleet = ledger.fleet
         self.ledger, self.day, self.now, self.is_bulk = ledger, day, ledger.now, ledger.is_bulk
         self.index = {vehicle.id: index for index, vehicle in enumerate(vehicles)}
-        self.dimensions = limited_dimensions(vehicle.terms for vehicle in vehicles)
-        self.folded_dimensions = [name.casefold() for name in self.dimensions]
+        self.folded_dimensions = [name.casefold() for name in dimensions]
         is_paper = fleet.search.preset == PRESET_PAPER
         self.max_hold = inf if is_paper else fleet_settings.max_hold_seconds(fleet)
         never_waits = is_paper or fleet.dispatch == DISPATCH_IMMEDIATE
@@ -214,53 +243,46 @@ class _ProblemBuilder:
             for parcel in vehicle.trips[-1].parcel_ids
         }
 
-    def amounts(self, named: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
-        folded = folded_amounts(named)
+    def amounts(self, folded: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
         return tuple([folded.get(dimension, default) for dimension in self.folded_dimensions])
 
     def order(self, entry: OrderState) -> colony.Order:
-        order, carrier = entry.order, self.carriers.get(entry.order.id)
+        order = self.ledger.parsed(entry)
+        carrier = self.carriers.get(order.id)
         priority = precedence(self.ledger, self.day, entry, is_aboard=carrier is not None)
         announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
         stated = self.unloaded_order(order, entry.known_seconds, priority, announced)
         if carrier is None:
             return stated
-        stated = stated._replace(release=-inf, skills=frozenset(), vehicle=carrier)
         # Otherwise its vehicle is on the way home, and will have to load it again.
-        is_deliverable = order.id in self.on_trips_under_way
-        return stated._replace(loading=Loading.ABOARD if is_deliverable else Loading.AT_DEPOT)
-
-    def _windows(self, order: Order) -> Windows:
-        windows = order_rules.time_windows(order)
-        return tuple([(start - self.now, end - self.now) for start, end in windows])
+        loading = Loading.ABOARD if order.id in self.on_trips_under_way else Loading.AT_DEPOT
+        return stated._replace(release=-inf, skills=frozenset(), vehicle=carrier, loading=loading)
 
     def unloaded_order(
-        self, order: Order, known: float, priority: int = 0, announced: int = ANY_VEHICLE
+        self, order: ParsedOrder, known: float, priority: int = 0, announced: int = ANY_VEHICLE
     ) -> colony.Order:
-        windows = self._windows(order)
-        is_delivery, ready = order_rules.is_delivery(order), order_rules.ready_time(order)
-        release = ready - self.now if ready > self.now else -inf
-        if release > 0 and not is_delivery:
+        now = self.now
+        windows = tuple([(start - now, end - now) for start, end in order.windows])
+        release = order.ready - now if order.ready > now else -inf
+        if release > 0 and not order.is_delivery:
             windows, release = opening_at(release, windows), -inf
         return colony.Order(
             self.amounts(order.delivery),
             self.amounts(order.pickup) if order.pickup else (),
-            seconds_of(order.service),
+            order.service,
             windows,
             release,
             priority,
-            frozenset((ON_DUTY, *order.skills)),
+            _ANYONE_ON_DUTY.union(order.skills) if order.skills else _ANYONE_ON_DUTY,
             self.index.get(order.vehicle_id, ANY_VEHICLE),
-            Loading.AT_DEPOT if is_delivery and not self.is_bulk else Loading.ANY_TRIP,
+            Loading.AT_DEPOT if order.is_delivery and not self.is_bulk else Loading.ANY_TRIP,
             announced,
-            self._leave_by(order, known),
+            self._leave_by(order, known) if order.deadline == inf else inf,
         )
 
-    def _leave_by(self, order: Order, known: float) -> float:
-        if self.max_hold == inf or (order.time_windows and order_rules.deadline(order) < inf):
-            return inf
-        since = max(known, order_rules.opening_time(order), self.day.start)
-        return since + self.max_hold - self.now
+    def _leave_by(self, order: ParsedOrder, known: float) -> float:
+        opens = min(order.windows)[0] if order.windows else -inf
+        return max(known, opens, order.ready, self.day.start) + self.max_hold - self.now
 
     def vehicle(self, vehicle: VehicleState, shift: Shift, start_place: int) -> colony.Vehicle:
         given, trips_left = vehicle.terms, None
@@ -281,8 +303,10 @@ class _ProblemBuilder:
 
     def _under_way(self, vehicle: VehicleState, place: int) -> colony.UnderWay:
         trip, limited = vehicle.trips[-1], folded_capacity(vehicle.terms)
-        stock = [max(0.0, amount) for amount in self.amounts(trip.stock)]
-        load = tuple(map(sum, zip(stock, self.amounts(trip.collected), strict=True)))
+        stock = [max(0.0, amount) for amount in self.amounts(folded_amounts(trip.stock))]
+        load = tuple(
+            map(sum, zip(stock, self.amounts(folded_amounts(trip.collected)), strict=True))
+        )
         deliverable = tuple(
             amount if self.is_bulk and dimension in limited else inf
             for dimension, amount in zip(self.folded_dimensions, stock, strict=True)

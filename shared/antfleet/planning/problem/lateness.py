@@ -18,9 +18,10 @@ def excuse_lateness(ledger: Ledger, fleet_problem: FleetProblem) -> FleetProblem
     aboard = [i for i, order in enumerate(problem.orders) if order.loading == Loading.ABOARD]
     if not any(problem.orders[index].windows for index in aboard):
         return fleet_problem
-    tours = fleet_problem.announced_tours(ledger)
-    turn = {index: turn for tour in tours for turn, index in enumerate(tour)}
-    announced = sorted(aboard, key=lambda index: turn.get(index, inf))
+    carriers = {fleet_problem.vehicles[problem.orders[index].vehicle].id for index in aboard}
+    told = (each.stops for each in ledger.state.plan.assignments if each.vehicle_id in carriers)
+    turn = {stop.order_id: turn for stops in told for turn, stop in enumerate(stops)}
+    announced = sorted(aboard, key=lambda index: turn.get(fleet_problem.names[index], inf))
     late = _late_arrivals(fleet_problem, announced)
     if not any(late):
         return fleet_problem

@@ -3,11 +3,12 @@
 from antfleet.model import limits, order_rules
 from antfleet.model.local_time import DAY_SECONDS
 from antfleet.planning.state.calendar import WorkingDay
-from antfleet.planning.state.ledger import Ledger, takes_new_work
+from antfleet.planning.state.ledger import Ledger
+from antfleet.v1.plan_pb2 import REASON_NO_ROOM
 from antfleet.v1.state_pb2 import OrderState
 
 # An order's claim to its place. A promise is shaken if the order or its vehicle has just changed.
-NEWCOMER, SHAKEN_PROMISE, PROMISE = CLAIMS = range(3)
+HAD_ITS_CHANCE, NEWCOMER, SHAKEN_PROMISE, PROMISE = CLAIMS = range(4)
 
 # An order ages twice a day, at the cut-off and when the day ends, for a week.
 AGES = range(15)
@@ -17,18 +18,22 @@ def precedence(ledger: Ledger, day: WorkingDay, entry: OrderState, *, is_aboard:
     """Returns the priority for the search, in which one order outranks any number of lower ones.
 
     A parcel that is aboard comes first. Then the order's own priority counts, then a promise, and
-    last how many days the order has been left over.
+    last how many days the order has been left over. Where nothing has changed but for one new
+    order, those that found no room in the last plan do not take the room that a quote gave it.
     """
-    priority = entry.order.priority + is_aboard * (limits.MAX_PRIORITY + 1)
-    return (priority * len(CLAIMS) + _claim(ledger, entry)) * len(AGES) + _age(day, entry)
+    order = ledger.parsed(entry)
+    priority = order.priority + is_aboard * (limits.MAX_PRIORITY + 1)
+    return (priority * len(CLAIMS) + _claim(ledger, entry, order.id)) * len(AGES) + _age(day, entry)
 
 
-def _claim(ledger: Ledger, entry: OrderState) -> int:
-    order_id = entry.order.id
+def _claim(ledger: Ledger, entry: OrderState, order_id: str) -> int:
     if order_id not in ledger.promised:
+        if ledger.sole_newcomer and entry.last_update.reason == REASON_NO_ROOM:
+            return HAD_ITS_CHANCE
         return SHAKEN_PROMISE if entry.HasField("broken_promise") else NEWCOMER
-    vehicle = ledger.vehicles.get(ledger.promised[order_id])
-    is_intact = vehicle and takes_new_work(vehicle) and order_id not in ledger.amended_orders
+    is_intact = (
+        ledger.promised[order_id] in ledger.on_duty and order_id not in ledger.amended_orders
+    )
     return PROMISE if is_intact else SHAKEN_PROMISE
 
 

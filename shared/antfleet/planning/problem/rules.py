@@ -7,7 +7,7 @@ from math import inf
 from antfleet import colony
 from antfleet.colony import NOWHERE, Loading
 from antfleet.model import order_rules, sites
-from antfleet.model.further_rules import has_further_rules, rules_of_order
+from antfleet.model.further_rules import has_further_rules
 from antfleet.model.times import seconds_of
 from antfleet.planning.problem.breaks import breaks_left, stops_in
 from antfleet.planning.problem.fleet_problem import FleetProblem, opening_at
@@ -26,7 +26,9 @@ _ORIGIN_PRIORITY = -1
 
 
 def needs_rules(ledger: Ledger, entries: Sequence[OrderState]) -> bool:
-    return has_further_rules(ledger.fleet) or any(rules_of_order(entry.order) for entry in entries)
+    return has_further_rules(ledger.fleet) or any(
+        ledger.parsed(e).has_further_rules for e in entries
+    )
 
 
 def with_rules(

@@ -47,6 +47,7 @@ def dispatch(ledger: Ledger, vehicle: VehicleState, stop: Stop, trip_stops: Sequ
             _begin_trip(ledger, vehicle, trip_stops, stop)
     vehicle.committed.append(stop)
     vehicle.committed[-1].status = STATUS_DISPATCHED
+    vehicle.committed[-1].ClearField("metadata")
     if not stop.order_id:
         return
     entry = ledger.orders[stop.order_id]

@@ -40,6 +40,7 @@ def remember(ledger: Ledger, order: Order, created: float) -> None:
     shares = (d.sampled_share for d in ledger.state.history.days if d.date == day.toordinal())
     if key_of(order.id, day) < next(shares, 1.0) * KEY_COUNT:
         ledger.state.recent_orders.append(order)
+        ledger.state.recent_orders[-1].ClearField("metadata")
         set_seconds(ledger.state.recent_orders[-1].created, created)
 
 

@@ -1,8 +1,10 @@
 """A fleet's state while a window is applied to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from antfleet.model import fleet_settings, order_rules, sites
+from antfleet.model.order_rules import ParsedOrder
 from antfleet.model.times import seconds_of, timestamp
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import (
@@ -44,7 +46,7 @@ class Ledger:
     def __init__(self, state: FleetState, as_of: float) -> None:
         self.state = FleetState()
         self.state.CopyFrom(state)
-        self.last_plan_time = seconds_of(state.plan.as_of) if state.plan.version else None
+        self.last_plan_time = seconds_of(state.plan.as_of) if has_plan(state) else None
         self.now = max(as_of, self.last_plan_time or as_of)
         self.orders = {entry.order.id: entry for entry in self.state.orders}
         self.open_count = sum(1 for _ in self.open_orders())
@@ -65,10 +67,22 @@ class Ledger:
         self.amended_vehicles: set[str] = set()
         self.rejections: list[Rejection] = []
         self.is_quiet = True  # whether the window has only shown the plan being followed
+        # The id of a new order, if that is all that has changed since a plan of the same day.
+        self.sole_newcomer = ""
+        self._parsed: dict[str, ParsedOrder] = {}
 
     @property
     def fleet(self) -> Fleet:
         return self.state.fleet
+
+    @cached_property
+    def on_duty(self) -> dict[str, VehicleState]:
+        """The vehicles that take new work. Use it only once the events have been applied."""
+        return {name: each for name, each in self.vehicles.items() if takes_new_work(each)}
+
+    @cached_property
+    def has_one_depot(self) -> bool:
+        return self.fleet.HasField("depot") and not self.fleet.depots
 
     @property
     def next_plan_time(self) -> float:
@@ -87,6 +101,17 @@ class Ledger:
 
     def open_orders(self) -> Iterator[OrderState]:
         return (entry for entry in self.orders.values() if entry.status not in FINISHED)
+
+    def parsed(self, entry: OrderState) -> ParsedOrder:
+        """Call it only once the window's events have been applied, as it keeps its answers."""
+        order = entry.order
+        if not (found := self._parsed.get(order.id)):
+            found = self._parsed[order.id] = order_rules.parse(order)
+        return found
+
+    def forget_parsed(self, order_ids: Iterable[str]) -> None:
+        for order_id in order_ids:
+            self._parsed.pop(order_id, None)
 
     def order(self, order_id: str) -> OrderState:
         if order_id not in self.orders:
@@ -128,6 +153,11 @@ class Ledger:
                 time=timestamp(self.now),
             )
         )
+
+
+def has_plan(state: FleetState) -> bool:
+    """An erased fleet keeps only its plan's version, from which a new one of its id counts on."""
+    return bool(state.plan.version) and state.HasField("fleet")
 
 
 def is_depot(stop: Stop) -> bool:

@@ -45,10 +45,12 @@ def forget_the_past(ledger: Ledger) -> None:
     for index in reversed(range(len(orders))):
         entry = orders[index]
         if entry.status in FINISHED:
-            if entry.finished_seconds < kept_since:
+            # However old the news, an order stays until its update has gone out.
+            if entry.finished_seconds < kept_since and entry.last_update.status == entry.status:
                 del ledger.orders[entry.order.id], orders[index]
         elif _has_expired(entry, ledger.now - DAY_SECONDS):
             close_order(ledger, entry, STATUS_FAILED, ledger.now)
+            entry.failure = "No vehicle served it in time."
             reason = "its last time window closed over a day ago, so it now counts as failed"
             ledger.reject(RefusedError("expired", "time_windows", reason), entry.order.id)
 

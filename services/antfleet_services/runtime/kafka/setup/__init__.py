@@ -1,0 +1,1 @@
+"""What is done and checked on a cluster before a service starts."""
