@@ -54,9 +54,9 @@ def consumer_options(settings: Settings) -> dict[str, Any]:
 
 
 @asynccontextmanager
-async def open_consumer(settings: Settings) -> AsyncIterator[AIOKafkaConsumer]:
-    """Opens a consumer outside any group, which sees committed records only."""
-    consumer = AIOKafkaConsumer(**consumer_options(settings))
+async def open_consumer(settings: Settings, **options: Any) -> AsyncIterator[AIOKafkaConsumer]:
+    """Opens a consumer outside any group, which by default sees committed records only."""
+    consumer = AIOKafkaConsumer(**consumer_options(settings) | options)
     try:
         await consumer.start()
         yield consumer
