@@ -21,6 +21,7 @@ TOPICS = (
     NAMES.plans,
     NAMES.checkpoints,
     NAMES.assignments,
+    NAMES.updates,
     NAMES.rejected,
 )
 
@@ -37,6 +38,8 @@ def live_a_morning(cluster):
         {"id": order_id, "location": {"lat": 52 + kg / 100, "lon": 5.01}, "delivery": {"kg": kg}}
         for order_id, kg in (("A", 2), ("B", 3), ("C", 7), ("heavy", 11))
     ]
+    orders[0]["metadata"] = {"address": "Dam 1"}
+    past_order = orders[1] | {"created": "2027-03-01T09:00:00Z"}
     fix = {
         "vehicle_id": "van",
         "location": {"lat": 52.01, "lon": 5},
@@ -45,6 +48,7 @@ def live_a_morning(cluster):
     ingest, publisher = (cluster.replicas[name][0].url for name in ("ingest", "publisher"))
     for method, route, body in [
         ("PUT", "", fleet),
+        ("POST", "/history", past_order),
         ("POST", "/orders", orders),
         ("POST", "/ticks", {"time": "2027-03-02T08:00:00Z"}),
         ("POST", "/positions", fix),

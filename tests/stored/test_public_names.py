@@ -6,6 +6,7 @@ Each release's file has a line for each public name: its path, and its positiona
 
 import inspect
 import pkgutil
+from itertools import dropwhile
 from pathlib import Path
 
 import pytest
@@ -22,8 +23,9 @@ EXPORTED = {name: getattr(each, name) for each in (colony, planning) for name in
 
 @pytest.mark.parametrize("line", RELEASED, ids=lambda line: line.partition("(")[0])
 def test_a_released_name_imports_from_its_path_and_from_its_package(line):
-    _, _, _, name, *members = line.partition("(")[0].split(".")
-    found = pkgutil.resolve_name(line.partition("(")[0])
+    path = line.partition("(")[0]
+    name, *members = dropwhile(lambda part: part not in EXPORTED, path.split("."))
+    found = pkgutil.resolve_name(path)
     exported = EXPORTED[name]
     for member in members:
         exported = getattr(exported, member)

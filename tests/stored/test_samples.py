@@ -8,8 +8,9 @@ import pytest
 
 from antfleet.planning import order_status, replan
 from antfleet.v1.event_pb2 import Event, Rejection, Window
-from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment
+from antfleet.v1.plan_pb2 import STATUS_DISPATCHED, Assignment, OrderUpdate
 from antfleet.v1.records_pb2 import Checkpoint, EventBatch, PlanRecord, PublishedPlan
+from antfleet.v1.state_pb2 import History
 from antfleet_services.optimizer.pheromones import PheromoneCache
 from antfleet_services.runtime.kafka.chunks import Chunks
 from antfleet_services.runtime.kafka.records import Record, decode
@@ -19,7 +20,7 @@ from antfleet_services.runtime.settings import Settings
 from testkit.cluster import NAMES
 from tests.support.workers import as_consumed, on_event_loop, window_of
 
-RELEASES = ["0.1.0"]
+RELEASES = ["0.1.0", "0.2.0"]
 
 
 @pytest.fixture(params=RELEASES)
@@ -44,8 +45,8 @@ def messages(sample, topic, message_type, key=""):
         (NAMES.fleets, Event, "", lambda last: last.fleet.vehicles[0].capacity["kg"] == 10),
         (NAMES.events, EventBatch, "", lambda last: last.events[0].HasField("tick")),
         (NAMES.windows, Window, "", lambda last: last.events[0].position.vehicle_id == "van"),
-        (NAMES.plans, PlanRecord, "", lambda last: last.next_event_offset == 6),
-        (NAMES.checkpoints, Checkpoint, "aggregator", lambda last: last.resume_offset == 6),
+        (NAMES.plans, PlanRecord, "", lambda last: last.next_event_offset >= 6),
+        (NAMES.checkpoints, Checkpoint, "aggregator", lambda last: last.resume_offset >= 6),
         (NAMES.checkpoints, PublishedPlan, "publisher/", lambda last: last.version == 2),
         (NAMES.assignments, Assignment, "", lambda last: last.vehicle_id == "van"),
         (NAMES.rejected, Rejection, "", lambda last: last.order_id == "never-sent"),
@@ -59,6 +60,16 @@ def test_every_kind_of_record_loads_whole(sample, topic, message_type, key, stil
         size = len(message.SerializeToString())
         message.DiscardUnknownFields()
         assert len(message.SerializeToString()) == size
+
+
+@pytest.mark.parametrize("sample", RELEASES[1:], indirect=True)
+def test_history_and_updates_load(sample):
+    history = messages(sample, NAMES.checkpoints, History, "history/")[-1]
+    updates = {each.order_id: each for each in messages(sample, NAMES.updates, OrderUpdate)}
+
+    assert [len(day.orders) for day in history.days] == [1]
+    assert len(messages(sample, NAMES.plans, PlanRecord)[-1].state.recent_orders) == 4
+    assert (updates["A"].vehicle_id, updates["A"].metadata) == ("van", {"address": "Dam 1"})
 
 
 @on_event_loop
