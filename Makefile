@@ -26,7 +26,7 @@ demo: .venv/has-antfleet ## Stream a generated day through the real services
 	@$(BIN)/antfleet demo
 
 test: .venv/has-test ## Run the tests
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 faults: .venv/has-test ## Run the long fault test
 	$(BIN)/python -m tests.faults

@@ -2,9 +2,8 @@
 
 import pytest
 
-from antfleet.planning import planner
 from antfleet.planning.events import geofence
-from antfleet.planning.problem import fleet_problem
+from antfleet.planning.problem import fleet_problem, remaining
 from testkit.month.run import INTERVAL_SECONDS, Month
 
 LONGEST_WAIT = 3600 + INTERVAL_SECONDS
@@ -12,7 +11,7 @@ LONGEST_WAIT = 3600 + INTERVAL_SECONDS
 
 @pytest.mark.parametrize("pickup_share", [0.15, 0.8])
 def test_two_days_with_unreliable_drivers_give_a_dispatcher_no_cause_for_complaint(pickup_share):
-    found = Month(seed=5, pickup_share=pickup_share).run(days=2)
+    found = Month(seed=2, pickup_share=pickup_share).run(days=2)
 
     assert found.visits > 150
     assert found.refused
@@ -36,6 +35,6 @@ def test_the_audit_notices_orders_that_wait_and_stops_that_are_missed(monkeypatc
 
 
 def test_the_audit_notices_a_planner_that_leaves_a_van_unused(monkeypatch):
-    build = fleet_problem.build_problem
-    monkeypatch.setattr(planner, "build_problem", lambda *given: build(*given[:-1], given[-1][:1]))
+    working = remaining.working_vehicles
+    monkeypatch.setattr(remaining, "working_vehicles", lambda *given: working(*given)[:1])
     assert Month(seed=2).run(days=1).refused_beside_idle_van

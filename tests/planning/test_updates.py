@@ -106,3 +106,14 @@ def test_a_fleet_that_is_made_anew_starts_clean_and_counts_on():
         "2027-03-02T08:00:00Z",
         None,
     )
+
+
+def test_a_state_from_before_updates_gives_one_for_each_open_order_alone():
+    fleet = PlaneFleet()
+    fleet.order("old", xy(1))
+    fleet.order("open", xy(2), due="15:00-16:00")
+    fleet.cancel("old")
+    fleet.tick("07:00")
+    for entry in fleet.state.orders:
+        entry.ClearField("last_update")
+    assert updates(fleet, "07:01").keys() == {"open"}

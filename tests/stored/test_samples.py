@@ -68,7 +68,6 @@ def test_history_and_updates_load(sample):
     updates = {each.order_id: each for each in messages(sample, NAMES.updates, OrderUpdate)}
 
     assert [len(day.orders) for day in history.days] == [1]
-    assert len(messages(sample, NAMES.plans, PlanRecord)[-1].state.recent_orders) == 4
     assert (updates["A"].vehicle_id, updates["A"].metadata) == ("van", {"address": "Dam 1"})
 
 

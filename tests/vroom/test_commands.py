@@ -28,7 +28,7 @@ def guarded():
         yield url
 
 
-@pytest.mark.parametrize("path", ["/", "/solve", "/optimization"])
+@pytest.mark.parametrize("path", ["/", "/solve", "/optimization", "/vroom/v0"])
 def test_each_clients_route_solves(server, path):
     response = httpx.post(server + path, json=PROBLEM | {"options": {"t": 4, "x": 1, "g": False}})
     [route] = response.json()["routes"]
@@ -45,10 +45,13 @@ def test_health_is_an_empty_200(guarded):
 
 def test_the_openrouteservice_client_works_unchanged(guarded):
     client = openrouteservice.Client(key=TOKEN, base_url=guarded)
+    steps = ShipmentStep(1, THERE), ShipmentStep(2, HERE)
     found = client.optimization(
         jobs=[Job(1, location=THERE, amount=[1], service=300, time_windows=[[0, 9000]])],
-        shipments=[Shipment(ShipmentStep(1, THERE), ShipmentStep(2, HERE), amount=[2])],
-        vehicles=[Vehicle(0, start=HERE, end=HERE, capacity=[2], time_window=[0, 9000])],
+        shipments=[Shipment(*steps, amount=[2], skills=[1], priority=1)],
+        vehicles=[
+            Vehicle(0, start=HERE, end=HERE, capacity=[2], skills=[1], time_window=[0, 9000])
+        ],
         geometry=True,
     )
     [route] = found["routes"]

@@ -17,6 +17,7 @@ from antfleet.v1.event_pb2 import (
     Cancellation,
     Erasure,
     Event,
+    Pin,
     Position,
     Report,
     StatusChange,
@@ -64,6 +65,7 @@ class EventKind:
 ORDER = EventKind("order", Order, validation.check_order)
 PAST_ORDER = EventKind("past_order", Order, validation.check_past_order)
 CANCELLATION = EventKind("cancellation", Cancellation, validation.check_cancellation)
+PIN = EventKind("pin", Pin, validation.check_pin)
 POSITION = EventKind("position", Position, validation.check_position)
 TICK = EventKind("tick", Tick, validation.check_tick)
 VEHICLE = EventKind("vehicle", Vehicle, validation.check_vehicle)

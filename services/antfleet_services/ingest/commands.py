@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from antfleet.formats.framing import check_enums
 from antfleet.formats.json.codec import from_json
 from antfleet.model.rule_validation import LAST_VEHICLE
 from antfleet.model.sites import depots_of
@@ -29,6 +30,8 @@ class FleetDraft:
         given = item if isinstance(item, Event) else from_json(Event, item)
         if not (has_one_key and (name := given.WhichOneof("kind"))):
             raise InvalidError("", f"a command has exactly one of these keys: {_KIND_NAMES}")
+        if given is item:
+            check_enums(given)
         try:
             if name == "fleet":
                 return self._define(given.fleet)

@@ -50,12 +50,14 @@ class InboundWorker(Worker):
         if records[0].topic == self._names.commands:
             # A command can depend on any that came before it.
             await self._registry.catch_up(map(_key_of, records))
+            records = [r for r in records if not self._registry.is_erased(_key_of(r), r)]
         validated = ValidatedRecords(self._names, self._registry, records)
         if any(rejection.code == "unknown_fleet" for rejection in validated.rejections):
             await self._registry.catch_up()
             validated = ValidatedRecords(self._names, self._registry, records)
         await self._producer.send(validated.events)
         await self._producer.reject(validated.rejections)
+        await self._producer.note_erasures(validated.erasures)
         self._producer.count_ignored_positions(validated.ignored)
 
 
@@ -82,6 +84,7 @@ class ValidatedRecords:
         self.events: defaultdict[str, list[Event]] = defaultdict(list)
         self.rejections: list[Rejection] = []
         self.ignored = 0
+        self.erasures: dict[str, ConsumerRecord] = {}
         self._registry = registry
         self._kinds = {names.orders: ORDER, names.positions: POSITION}
         self._drafts: dict[str, FleetDraft] = {}
@@ -102,7 +105,7 @@ class ValidatedRecords:
                 if kind:
                     self._validate_item(kind, key, item)
                 else:
-                    self._validate_command(key, item)
+                    self._validate_command(record, key, item)
             except InvalidError as error:
                 code = "unknown_fleet" if isinstance(error, UnknownFleetError) else "invalid"
                 payload = json.dumps(item).encode() if len(items) > 1 else value
@@ -114,13 +117,15 @@ class ValidatedRecords:
                 rejection.order_id = own_id if "order" in name.lower() else _text(body, "order_id")
                 rejection.vehicle_id = own_id if name == "vehicle" else _text(body, "vehicle_id")
 
-    def _validate_command(self, key: str, item: object) -> None:
+    def _validate_command(self, record: ConsumerRecord, key: str, item: object) -> None:
         if not key:
             raise InvalidError("", "the record's key must be the fleet's id")
         if key not in self._drafts:
             self._drafts[key] = FleetDraft(self._registry, key)
         event = self._drafts[key].command(item)
         self.events[key].append(event)
+        if event.HasField("erasure"):
+            self.erasures[key] = record
 
     def _validate_item(self, kind: EventKind, key: str, item: object) -> None:
         if kind is POSITION and trackers.is_traccar(item):

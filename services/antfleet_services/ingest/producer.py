@@ -4,7 +4,7 @@ import asyncio
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from aiokafka import AIOKafkaProducer
+from aiokafka import AIOKafkaProducer, ConsumerRecord
 from aiokafka.errors import KafkaError
 from google.protobuf.timestamp_pb2 import Timestamp
 
@@ -74,6 +74,10 @@ class EventProducer:
         await self._write(rejection_records(self._runtime.settings, *rejections))
         for code, count in Counter(rejection.code for rejection in rejections).items():
             self.count_refused(code, count)
+
+    async def note_erasures(self, commands: Mapping[str, ConsumerRecord]) -> None:
+        if commands:
+            await self._write([self._registry.erasure_note(*each) for each in commands.items()])
 
     def count_refused(self, code: str, count: int = 1) -> None:
         self._runtime.metrics[metrics.REJECTIONS].labels(code).inc(count)

@@ -6,13 +6,17 @@ from collections.abc import Callable, Iterable, Iterator
 from aiokafka import ConsumerRecord
 
 from antfleet.model.limits import MAX_VEHICLES
+from antfleet.model.times import seconds_of
 from antfleet.model.validation import InvalidError
-from antfleet.v1.event_pb2 import Event
+from antfleet.v1.event_pb2 import Erasure, Event
 from antfleet.v1.fleet_pb2 import Fleet, Vehicle
 from antfleet_services.runtime.kafka import records
 from antfleet_services.runtime.kafka.follower import TopicFollower
 from antfleet_services.runtime.kafka.topics import partition_of
 from antfleet_services.runtime.settings import Settings
+
+# It is followed by a partition's number. No vehicle's id has a control character.
+_ERASED_KEY = "/\r"
 
 
 class VehicleRegistry:
@@ -67,6 +71,7 @@ class FleetRegistry:
         self._settings = settings
         self._fleets_by_tracker: defaultdict[str, set[str]] = defaultdict(set)
         self._keys: defaultdict[str, set[str]] = defaultdict(set)
+        self._erasures: dict[str, Event] = {}
         self._follower = TopicFollower(settings, settings.names.fleets, self._apply, on_fault)
         self.follow = self._follower.run
 
@@ -89,6 +94,23 @@ class FleetRegistry:
                 keys.add(key := f"{fleet_id}/{vehicle_id}" if vehicle_id else fleet_id)
                 yield records.encode(topic, partition, key, event)
 
+    def erasure_note(self, fleet_id: str, command: ConsumerRecord) -> records.Record:
+        """Says that this record, which erases the fleet, has been passed on."""
+        note = Event(erasure=Erasure(), offset=command.offset)
+        note.received.GetCurrentTime()
+        key = f"{fleet_id}{_ERASED_KEY}{command.partition}"
+        return records.encode(self._settings.names.fleets, self._partition_of(fleet_id), key, note)
+
+    def is_erased(self, fleet_id: str, command: ConsumerRecord) -> bool:
+        """Whether it is read again from before an erasure, and so would harm a fleet made since.
+
+        Its time tells it from a record at the same offset of a topic that has been recreated.
+        """
+        note = self._erasures.get(f"{fleet_id}{_ERASED_KEY}{command.partition}")
+        if not note or command.offset > note.offset:
+            return False
+        return bool(command.timestamp / 1000 <= seconds_of(note.received))
+
     def fleets_with_tracker(self, tracker: str) -> set[str]:
         """Returns the ids of the fleets that have a vehicle with this id or tracker id."""
         return self._fleets_by_tracker.get(tracker, set())
@@ -100,6 +122,9 @@ class FleetRegistry:
         key = (record.key or b"").decode(errors="replace")
         fleet_id, _, vehicle_id = key.partition("/")
         event = records.decode(Event, record) or Event()
+        if event.HasField("erasure"):
+            self._erasures[key] = event
+            return
         known = self.vehicle_registries.get(fleet_id, VehicleRegistry(()))
         if record.value is not None:
             self._keys[fleet_id].add(key)

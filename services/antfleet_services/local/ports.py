@@ -9,14 +9,14 @@ LOOPBACK = "127.0.0.1"
 
 # Below the range of outgoing connections, so none takes a server's port while it restarts.
 _QUIET_PORTS = range(15_000, 32_000)
-_handed_out: set[int] = set()
+# A server takes a while to bind its port. Holding the UDP port of that number reserves it.
+_reservations: list[socket.socket] = []
 
 
 def free_port() -> int:
-    """Returns a port that nothing listens on, and that this process has not been given before."""
+    """Returns a port that nothing listens on, and that no running process has been given before."""
     for port in random.SystemRandom().sample(_QUIET_PORTS, 200):
-        if port not in _handed_out and _is_free(port):
-            _handed_out.add(port)
+        if _is_free(port) and _reserve(port):
             return port
     raise LocalError("found no free port on loopback")
 
@@ -34,4 +34,15 @@ def _is_free(port: int) -> bool:
             probe.bind((LOOPBACK, port))
         except OSError:
             return False
+    return True
+
+
+def _reserve(port: int) -> bool:
+    reservation = socket.socket(type=socket.SOCK_DGRAM)
+    try:
+        reservation.bind((LOOPBACK, port))
+    except OSError:
+        reservation.close()
+        return False
+    _reservations.append(reservation)
     return True

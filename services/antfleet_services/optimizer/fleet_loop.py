@@ -172,6 +172,7 @@ class FleetLoop:
         if work.is_erasure:
             record.state.CopyFrom(erased(self._state))
             record.erased.GetCurrentTime()
+            record.made.CopyFrom(record.erased)
         else:
             rejections = refusals_for_erased(work.window)
         await self._commit(work, record, rejections)

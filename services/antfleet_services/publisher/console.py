@@ -18,7 +18,7 @@ from antfleet_services.runtime.kafka.faults import KAFKA_FAULTS, describe
 from antfleet_services.runtime.kafka.records import Record, send_all
 from antfleet_services.runtime.settings import Settings
 
-_ACTIONS = ("cancellation", "order", "report", "status_change", "transfer")
+_ACTIONS = ("cancellation", "pin", "report", "status_change", "transfer")
 _MOST_MATCHES = 50
 _MOST_COMMAND_BYTES = 256 * 1024
 _KAFKA_SECONDS = 5.0

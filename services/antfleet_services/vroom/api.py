@@ -57,7 +57,8 @@ def create_api(tokens: Tokens, search: Settings, osrm: Osrm | None) -> FastAPI:
             async with searching:
                 return await asyncio.to_thread(solve_body, body)
 
-    for path in ("/", "/solve", "/optimization"):
+    # The openrouteservice client uses the third up to its version 2.3, and then the fourth.
+    for path in ("/", "/solve", "/optimization", "/vroom/v0"):
         app.add_api_route(path, solve, methods=["POST"])
 
     @app.post("/plan")

@@ -51,6 +51,19 @@ def _read_protobuf(message_type: type[M], value: bytes) -> M:
     return message
 
 
+def check_enums(message: Message) -> None:
+    """Protobuf takes any number for an enum, whereas JSON takes only its words."""
+    for field, value in message.ListFields():
+        values = value if field.is_repeated else [value]
+        if field.enum_type and not set(values) <= set(field.enum_type.values_by_number):
+            raise InvalidError(field.name, f"{value} is no {field.enum_type.name}")
+        try:
+            for each in (each for each in values if isinstance(each, Message)):
+                check_enums(each)
+        except InvalidError as error:
+            raise error.within(field.name) from None
+
+
 def _skip_message_indexes(value: bytes) -> bytes:
     """Returns what follows the message indexes of a Confluent frame.
 

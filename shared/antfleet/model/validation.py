@@ -28,6 +28,7 @@ from antfleet.v1.event_pb2 import (
     REPORT_KIND_COLLECTED,
     REPORT_KIND_FAILED,
     Cancellation,
+    Pin,
     Position,
     Report,
     StatusChange,
@@ -127,7 +128,7 @@ def check_time_window(window: TimeWindow) -> None:
     check_time("start", start)
     check_time("end", end)
     if window.HasField("end") and (end.seconds, end.nanos) < (start.seconds, start.nanos):
-        raise InvalidError("end", "is before its start")
+        raise InvalidError("end", "is before the window's start")
 
 
 def check_position(position: Position) -> None:
@@ -154,6 +155,12 @@ def check_vehicle_removal(removal: VehicleRemoval) -> None:
 
 def check_cancellation(cancellation: Cancellation) -> None:
     check_name("order_id", cancellation.order_id)
+
+
+def check_pin(pin: Pin) -> None:
+    check_name("order_id", pin.order_id)
+    if pin.vehicle_id:
+        check_name("vehicle_id", pin.vehicle_id)
 
 
 def check_status_change(change: StatusChange) -> None:

@@ -60,6 +60,9 @@ class PlanWriter:
             silent=is_silent(self.ledger, vehicle),
             metadata=vehicle.terms.metadata,
         )
+        if vehicle.removed and not assignment.stops:
+            # Kafka keeps a vehicle's last assignment for good.
+            assignment.ClearField("metadata")
         for stop in assignment.stops if self._has_metadata else ():
             if stop.order_id:
                 stop.metadata.update(self.ledger.orders[stop.order_id].order.metadata)
@@ -72,7 +75,8 @@ class PlanWriter:
             assignment.route_version = told.route_version or told.version
             if self._says_the_same(told, assignment):
                 assignment.CopyFrom(told)
-        for stop in assignment.stops if assignment.version == plan.version else ():
+        is_news = assignment.version == plan.version or self.ledger.predates_updates
+        for stop in assignment.stops if is_news else ():
             if stop.kind == STOP_KIND_ORDER:
                 entry = self.ledger.orders[stop.order_id]
                 self._note(entry, late=stop.late, arrival=seconds_of(stop.arrive))

@@ -28,15 +28,15 @@ from antfleet.v1 import order_pb2 as antfleet_dot_v1_dot_order__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/event.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x17\x61ntfleet/v1/order.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa9\x01\n\x08Position\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tspeed_kmh\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66leet_id\x18\x05 \x01(\tB\x0c\n\n_speed_kmh\"\x8f\x01\n\x06Report\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12%\n\x04kind\x18\x02 \x01(\x0e\x32\x17.antfleet.v1.ReportKind\x12\x10\n\x08order_id\x18\x03 \x01(\t\x12(\n\x04time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x05 \x01(\t\" \n\x0c\x43\x61ncellation\x12\x10\n\x08order_id\x18\x01 \x01(\t\"N\n\x0cStatusChange\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12*\n\x06status\x18\x02 \x01(\x0e\x32\x1a.antfleet.v1.VehicleStatus\"H\n\x08Transfer\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12\x15\n\rto_vehicle_id\x18\x02 \x01(\t\x12\x11\n\torder_ids\x18\x03 \x03(\t\"$\n\x0eVehicleRemoval\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\"\t\n\x07\x45rasure\"0\n\x04Tick\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xd2\x04\n\x05\x45vent\x12#\n\x05\x66leet\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.FleetH\x00\x12#\n\x05order\x18\x02 \x01(\x0b\x32\x12.antfleet.v1.OrderH\x00\x12\x31\n\x0c\x63\x61ncellation\x18\x03 \x01(\x0b\x32\x19.antfleet.v1.CancellationH\x00\x12)\n\x08position\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.PositionH\x00\x12!\n\x04tick\x18\x05 \x01(\x0b\x32\x11.antfleet.v1.TickH\x00\x12\'\n\x07vehicle\x18\x06 \x01(\x0b\x32\x14.antfleet.v1.VehicleH\x00\x12\x32\n\rstatus_change\x18\x07 \x01(\x0b\x32\x19.antfleet.v1.StatusChangeH\x00\x12%\n\x06report\x18\x08 \x01(\x0b\x32\x13.antfleet.v1.ReportH\x00\x12(\n\npast_order\x18\t \x01(\x0b\x32\x12.antfleet.v1.OrderH\x00\x12)\n\x08transfer\x18\n \x01(\x0b\x32\x15.antfleet.v1.TransferH\x00\x12\x36\n\x0fvehicle_removal\x18\x0b \x01(\x0b\x32\x1b.antfleet.v1.VehicleRemovalH\x00\x12\'\n\x07\x65rasure\x18\x0c \x01(\x0b\x32\x14.antfleet.v1.ErasureH\x00\x12,\n\x08received\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06offset\x18\x0f \x01(\x03\x42\x06\n\x04kind\"\xc0\x01\n\x06Window\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12)\n\x05\x61s_of\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\"\n\x06\x65vents\x18\x03 \x03(\x0b\x32\x12.antfleet.v1.Event\x12*\n\x06\x63losed\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0c\x66irst_offset\x18\x05 \x01(\x03\x12\x13\n\x0blast_offset\x18\x06 \x01(\x03\"\xca\x01\n\tRejection\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\r\n\x05\x66ield\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\x10\n\x08order_id\x18\x05 \x01(\t\x12\x12\n\nvehicle_id\x18\x06 \x01(\t\x12\x0e\n\x06source\x18\x07 \x01(\t\x12\r\n\x05index\x18\x08 \x01(\r\x12(\n\x04time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07payload\x18\n \x01(\x0c*\x8c\x01\n\nReportKind\x12\x1b\n\x17REPORT_KIND_UNSPECIFIED\x10\x00\x12\x18\n\x14REPORT_KIND_DEPARTED\x10\x01\x12\x14\n\x10REPORT_KIND_DONE\x10\x02\x12\x16\n\x12REPORT_KIND_FAILED\x10\x03\x12\x19\n\x15REPORT_KIND_COLLECTED\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/event.proto\x12\x0b\x61ntfleet.v1\x1a\x17\x61ntfleet/v1/fleet.proto\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x17\x61ntfleet/v1/order.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa9\x01\n\x08Position\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tspeed_kmh\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66leet_id\x18\x05 \x01(\tB\x0c\n\n_speed_kmh\"\x8f\x01\n\x06Report\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12%\n\x04kind\x18\x02 \x01(\x0e\x32\x17.antfleet.v1.ReportKind\x12\x10\n\x08order_id\x18\x03 \x01(\t\x12(\n\x04time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06reason\x18\x05 \x01(\t\" \n\x0c\x43\x61ncellation\x12\x10\n\x08order_id\x18\x01 \x01(\t\"N\n\x0cStatusChange\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12*\n\x06status\x18\x02 \x01(\x0e\x32\x1a.antfleet.v1.VehicleStatus\"H\n\x08Transfer\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\x12\x15\n\rto_vehicle_id\x18\x02 \x01(\t\x12\x11\n\torder_ids\x18\x03 \x03(\t\"$\n\x0eVehicleRemoval\x12\x12\n\nvehicle_id\x18\x01 \x01(\t\"+\n\x03Pin\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x12\n\nvehicle_id\x18\x02 \x01(\t\"\t\n\x07\x45rasure\"0\n\x04Tick\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xf3\x04\n\x05\x45vent\x12#\n\x05\x66leet\x18\x01 \x01(\x0b\x32\x12.antfleet.v1.FleetH\x00\x12#\n\x05order\x18\x02 \x01(\x0b\x32\x12.antfleet.v1.OrderH\x00\x12\x31\n\x0c\x63\x61ncellation\x18\x03 \x01(\x0b\x32\x19.antfleet.v1.CancellationH\x00\x12)\n\x08position\x18\x04 \x01(\x0b\x32\x15.antfleet.v1.PositionH\x00\x12!\n\x04tick\x18\x05 \x01(\x0b\x32\x11.antfleet.v1.TickH\x00\x12\'\n\x07vehicle\x18\x06 \x01(\x0b\x32\x14.antfleet.v1.VehicleH\x00\x12\x32\n\rstatus_change\x18\x07 \x01(\x0b\x32\x19.antfleet.v1.StatusChangeH\x00\x12%\n\x06report\x18\x08 \x01(\x0b\x32\x13.antfleet.v1.ReportH\x00\x12(\n\npast_order\x18\t \x01(\x0b\x32\x12.antfleet.v1.OrderH\x00\x12)\n\x08transfer\x18\n \x01(\x0b\x32\x15.antfleet.v1.TransferH\x00\x12\x36\n\x0fvehicle_removal\x18\x0b \x01(\x0b\x32\x1b.antfleet.v1.VehicleRemovalH\x00\x12\'\n\x07\x65rasure\x18\x0c \x01(\x0b\x32\x14.antfleet.v1.ErasureH\x00\x12\x1f\n\x03pin\x18\r \x01(\x0b\x32\x10.antfleet.v1.PinH\x00\x12,\n\x08received\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06offset\x18\x0f \x01(\x03\x42\x06\n\x04kind\"\xc0\x01\n\x06Window\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12)\n\x05\x61s_of\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\"\n\x06\x65vents\x18\x03 \x03(\x0b\x32\x12.antfleet.v1.Event\x12*\n\x06\x63losed\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0c\x66irst_offset\x18\x05 \x01(\x03\x12\x13\n\x0blast_offset\x18\x06 \x01(\x03\"\xca\x01\n\tRejection\x12\x10\n\x08\x66leet_id\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\r\n\x05\x66ield\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\x10\n\x08order_id\x18\x05 \x01(\t\x12\x12\n\nvehicle_id\x18\x06 \x01(\t\x12\x0e\n\x06source\x18\x07 \x01(\t\x12\r\n\x05index\x18\x08 \x01(\r\x12(\n\x04time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07payload\x18\n \x01(\x0c*\x8c\x01\n\nReportKind\x12\x1b\n\x17REPORT_KIND_UNSPECIFIED\x10\x00\x12\x18\n\x14REPORT_KIND_DEPARTED\x10\x01\x12\x14\n\x10REPORT_KIND_DONE\x10\x02\x12\x16\n\x12REPORT_KIND_FAILED\x10\x03\x12\x19\n\x15REPORT_KIND_COLLECTED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'antfleet.v1.event_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_REPORTKIND']._serialized_start=1754
-  _globals['_REPORTKIND']._serialized_end=1894
+  _globals['_REPORTKIND']._serialized_start=1832
+  _globals['_REPORTKIND']._serialized_end=1972
   _globals['_POSITION']._serialized_start=152
   _globals['_POSITION']._serialized_end=321
   _globals['_REPORT']._serialized_start=324
@@ -49,14 +49,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TRANSFER']._serialized_end=655
   _globals['_VEHICLEREMOVAL']._serialized_start=657
   _globals['_VEHICLEREMOVAL']._serialized_end=693
-  _globals['_ERASURE']._serialized_start=695
-  _globals['_ERASURE']._serialized_end=704
-  _globals['_TICK']._serialized_start=706
-  _globals['_TICK']._serialized_end=754
-  _globals['_EVENT']._serialized_start=757
-  _globals['_EVENT']._serialized_end=1351
-  _globals['_WINDOW']._serialized_start=1354
-  _globals['_WINDOW']._serialized_end=1546
-  _globals['_REJECTION']._serialized_start=1549
-  _globals['_REJECTION']._serialized_end=1751
+  _globals['_PIN']._serialized_start=695
+  _globals['_PIN']._serialized_end=738
+  _globals['_ERASURE']._serialized_start=740
+  _globals['_ERASURE']._serialized_end=749
+  _globals['_TICK']._serialized_start=751
+  _globals['_TICK']._serialized_end=799
+  _globals['_EVENT']._serialized_start=802
+  _globals['_EVENT']._serialized_end=1429
+  _globals['_WINDOW']._serialized_start=1432
+  _globals['_WINDOW']._serialized_end=1624
+  _globals['_REJECTION']._serialized_start=1627
+  _globals['_REJECTION']._serialized_end=1829
 # @@protoc_insertion_point(module_scope)

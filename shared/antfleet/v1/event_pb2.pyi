@@ -226,6 +226,31 @@ class VehicleRemoval(_message.Message):
 Global___VehicleRemoval: _TypeAlias = VehicleRemoval  # noqa: Y015
 
 @_typing.final
+class Pin(_message.Message):
+    """Sets an open order's `vehicle_id`, and changes nothing else of it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    VEHICLE_ID_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    vehicle_id: _builtins.str
+    """Without it, any vehicle may serve the order."""
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        vehicle_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_id", b"order_id", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Pin: _TypeAlias = Pin  # noqa: Y015
+
+@_typing.final
 class Erasure(_message.Message):
     """Erases the fleet, with its orders, vehicles and history."""
 
@@ -282,6 +307,7 @@ class Event(_message.Message):
     TRANSFER_FIELD_NUMBER: _builtins.int
     VEHICLE_REMOVAL_FIELD_NUMBER: _builtins.int
     ERASURE_FIELD_NUMBER: _builtins.int
+    PIN_FIELD_NUMBER: _builtins.int
     RECEIVED_FIELD_NUMBER: _builtins.int
     OFFSET_FIELD_NUMBER: _builtins.int
     offset: _builtins.int
@@ -315,6 +341,8 @@ class Event(_message.Message):
     @_builtins.property
     def erasure(self) -> Global___Erasure: ...
     @_builtins.property
+    def pin(self) -> Global___Pin: ...
+    @_builtins.property
     def received(self) -> _timestamp_pb2.Timestamp:
         """The real time at which ingest accepted it."""
 
@@ -333,14 +361,15 @@ class Event(_message.Message):
         transfer: Global___Transfer | None = ...,
         vehicle_removal: Global___VehicleRemoval | None = ...,
         erasure: Global___Erasure | None = ...,
+        pin: Global___Pin | None = ...,
         received: _timestamp_pb2.Timestamp | None = ...,
         offset: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "order", b"order", "past_order", b"past_order", "pin", b"pin", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation", "erasure", b"erasure", "fleet", b"fleet", "kind", b"kind", "offset", b"offset", "order", b"order", "past_order", b"past_order", "pin", b"pin", "position", b"position", "received", b"received", "report", b"report", "status_change", b"status_change", "tick", b"tick", "transfer", b"transfer", "vehicle", b"vehicle", "vehicle_removal", b"vehicle_removal"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order", "transfer", "vehicle_removal", "erasure"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["fleet", "order", "cancellation", "position", "tick", "vehicle", "status_change", "report", "past_order", "transfer", "vehicle_removal", "erasure", "pin"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

@@ -5,7 +5,7 @@ import { button, element } from "./dom.js";
 const OPEN = ["unassigned", "planned", "dispatched"];
 
 export function orderActions(day, status, { carrierId, toCollect }, send) {
-  const { order_id, vehicle_id, order } = status;
+  const { order_id, vehicle_id } = status;
   const report = (kind, reason) => send({ report: { vehicle_id, order_id, kind, reason } });
   const isOpen = OPEN.includes(status.status);
   const isOnRoute = isOpen && status.status !== "unassigned";
@@ -18,7 +18,7 @@ export function orderActions(day, status, { carrierId, toCollect }, send) {
   return [
     mayMove &&
       choice("Give to", [...takers(day), ["Any vehicle", ""]], (id) =>
-        send({ order: { ...order, vehicle_id: id } }),
+        send({ pin: { order_id, vehicle_id: id } }),
       ),
     carrierId && transfer(day, carrierId, [order_id], send),
     isOnRoute && row(reason, button("Report failed", "", () => report("failed", reason.value))),

@@ -25,6 +25,8 @@ export function follow(url, token, handlers) {
 async function listen(url, token, handlers, stopped) {
   const connection = new AbortController();
   const hangUp = () => connection.abort();
+  // A page that is kept for the back button would hold one of the browser's six connections.
+  addEventListener("pagehide", hangUp, { signal: connection.signal });
   let watchdog = setTimeout(hangUp, SILENCE_MS);
   try {
     const response = await fetch(url, {

@@ -53,6 +53,8 @@ def put_vehicle(ledger: Ledger, event: Event) -> None:
         reason = f"the fleet already has {limits.MAX_VEHICLES} vehicles, which is the limit"
         raise RefusedError("too_many_vehicles", "", reason)
     (entry or listed.add()).CopyFrom(new)
+    if (known := ledger.vehicles.get(new.id)) and known.removed and not known.trips:
+        known.terms.ClearField("status")
     _set_terms(ledger, new)
 
 

@@ -140,6 +140,17 @@ def _is_out_of_reach(ledger: Ledger, vehicle: VehicleState, order: Order) -> boo
     )
 
 
+def pin_order(ledger: Ledger, event: Event) -> None:
+    entry, vehicle_id = ledger.order(event.pin.order_id), event.pin.vehicle_id
+    if entry.status in FINISHED:
+        raise RefusedError("already_finished", "order_id", "the order is no longer open")
+    if vehicle_id != entry.order.vehicle_id:
+        pinned = Order()
+        pinned.CopyFrom(entry.order)
+        pinned.vehicle_id = vehicle_id and ledger.vehicle(vehicle_id).id
+        _amend(ledger, entry, pinned)
+
+
 def cancel_order(ledger: Ledger, event: Event) -> None:
     entry = ledger.order(event.cancellation.order_id)
     if entry.status == STATUS_DONE:

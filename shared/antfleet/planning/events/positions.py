@@ -53,7 +53,9 @@ def _reporting_vehicle(ledger: Ledger, name: str) -> VehicleState:
     if name in ledger.vehicles and not ledger.vehicles[name].removed:
         return ledger.vehicles[name]
     tracked = (v.id for v in ledger.fleet.vehicles if v.tracker_id == name)
-    return ledger.vehicle(next(tracked, name))
+    # A vehicle that has been removed may still be on its last trip.
+    leaving = (v.id for v in ledger.vehicles.values() if v.terms.tracker_id == name)
+    return ledger.vehicle(next(tracked, None) or next(leaving, name))
 
 
 def _could_follow(ledger: Ledger, earlier: Position, later: Position) -> bool:

@@ -6,7 +6,7 @@ from antfleet.model.fixes import thin_positions
 from antfleet.model.rule_validation import check_vehicle_in_fleet
 from antfleet.model.validation import InvalidError, check_places
 from antfleet.planning.events.fleet import change_status, put_fleet, put_vehicle, remove_vehicle
-from antfleet.planning.events.orders import cancel_order, put_order, put_past_order
+from antfleet.planning.events.orders import cancel_order, pin_order, put_order, put_past_order
 from antfleet.planning.events.positions import apply_position
 from antfleet.planning.events.reports import apply_report
 from antfleet.planning.events.transfers import apply_transfer
@@ -21,6 +21,7 @@ _RULES: dict[str, Callable[[Ledger, Event], None]] = {
     "order": put_order,
     "past_order": put_past_order,
     "cancellation": cancel_order,
+    "pin": pin_order,
     "position": apply_position,
     "report": apply_report,
     "transfer": apply_transfer,
@@ -39,13 +40,9 @@ def apply_events(ledger: Ledger, events: Sequence[Event]) -> None:
             _check_fit(ledger, event, kind)
             _RULES[kind](ledger, event)
         except RefusedError as error:
-            order_id = (
-                event.order.id
-                or event.past_order.id
-                or event.cancellation.order_id
-                or event.report.order_id
-            )
-            vehicle_id = event.vehicle.id or getattr(getattr(event, kind), "vehicle_id", "")
+            body = getattr(event, kind)
+            order_id = event.order.id or event.past_order.id or getattr(body, "order_id", "")
+            vehicle_id = event.vehicle.id or getattr(body, "vehicle_id", "")
             ledger.reject(error, order_id, vehicle_id)
 
 

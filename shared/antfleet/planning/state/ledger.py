@@ -70,6 +70,11 @@ class Ledger:
         # The id of a new order, if that is all that has changed since a plan of the same day.
         self.sole_newcomer = ""
         self._parsed: dict[str, ParsedOrder] = {}
+        # Release 0.1.0 sent no updates. What it had finished is no news.
+        self.predates_updates = bool(state.orders) and not state.orders[0].last_update.status
+        for entry in self.state.orders if self.predates_updates else ():
+            if entry.status in FINISHED:
+                entry.last_update.status = entry.status
 
     @property
     def fleet(self) -> Fleet:
