@@ -5,6 +5,7 @@ from itertools import chain
 
 from antfleet.model import fleet_settings
 from antfleet.model.times import seconds_of, set_seconds
+from antfleet.planning.events.geofence import note_lost_stops
 from antfleet.planning.events.positions import is_silent
 from antfleet.planning.problem.reasons import Explanation
 from antfleet.planning.state import cargo
@@ -71,7 +72,9 @@ class PlanWriter:
         overtime = home - seconds_of(vehicle.shift_end)
         set_seconds(assignment.overtime, overtime if overtime > _SAME_SECONDS else 0.0)
         assignment.route_version = plan.version
-        if (told := self._told.get(vehicle.id)) and _is_same_route(told, assignment):
+        if told := self._told.get(vehicle.id):
+            note_lost_stops(self.ledger, vehicle, told.stops, assignment.stops)
+        if told and _is_same_route(told, assignment):
             assignment.route_version = told.route_version or told.version
             if self._says_the_same(told, assignment):
                 assignment.CopyFrom(told)

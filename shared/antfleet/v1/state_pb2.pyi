@@ -283,6 +283,26 @@ class VehicleState(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LostStopSecondsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ID_FIELD_NUMBER: _builtins.int
     TERMS_FIELD_NUMBER: _builtins.int
     REMOVED_FIELD_NUMBER: _builtins.int
@@ -300,6 +320,7 @@ class VehicleState(_message.Message):
     SHIFT_END_FIELD_NUMBER: _builtins.int
     STAY_FIELD_NUMBER: _builtins.int
     HAS_REACHED_DEPOT_FIELD_NUMBER: _builtins.int
+    LOST_STOP_SECONDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     removed: _builtins.bool
     """No longer in the fleet. It is forgotten once it is home and its day is over."""
@@ -347,6 +368,10 @@ class VehicleState(_message.Message):
     def stay(self) -> Global___Stay:
         """Kept only for a fleet with a geofence."""
 
+    @_builtins.property
+    def lost_stop_seconds(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """When a plan took each order off its present trip, for as long as the geofence watches it."""
+
     def __init__(
         self,
         *,
@@ -367,10 +392,11 @@ class VehicleState(_message.Message):
         shift_end: _timestamp_pb2.Timestamp | None = ...,
         stay: Global___Stay | None = ...,
         has_reached_depot: _builtins.bool = ...,
+        lost_stop_seconds: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "doubted_position", b"doubted_position", "origin", b"origin", "position", b"position", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "has_reached_depot", b"has_reached_depot", "id", b"id", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds", "arrived_seconds", b"arrived_seconds", "committed", b"committed", "doubted_position", b"doubted_position", "driven", b"driven", "free_seconds", b"free_seconds", "has_reached_depot", b"has_reached_depot", "id", b"id", "lost_stop_seconds", b"lost_stop_seconds", "origin", b"origin", "position", b"position", "removed", b"removed", "shift_end", b"shift_end", "shift_start", b"shift_start", "stay", b"stay", "terms", b"terms", "trips", b"trips", "trips_that_day", b"trips_that_day", "worked_date", b"worked_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__arrived_seconds: _TypeAlias = _typing.Literal["arrived_seconds"]  # noqa: Y015
     _WhichOneofArgType__arrived_seconds: _TypeAlias = _typing.Literal["_arrived_seconds", b"_arrived_seconds"]  # noqa: Y015

@@ -168,3 +168,19 @@ def test_a_report_of_leaving_for_a_later_stop_ends_the_visit_that_is_under_way(n
     fleet.report("V1", "departed", "C", "08:04:30")
     fleet.tick("08:05")
     assert (done(fleet, "ABC"), fleet.route()) == ("A", ["C", "B", "depot"])
+
+
+def test_a_pickup_that_has_just_gone_to_another_van_is_done_by_the_van_that_stays_there(new_fleet):
+    fleet = new_fleet(vans=2, dispatch="immediate")
+    fleet.order("far", xy(10), vehicle_id="V1", due="08:00-08:21")
+    fleet.order("B", xy(3), pickup={"kg": 1}, vehicle_id="V1", due="08:05-16:00")
+    fleet.tick("08:00")
+    assert fleet.route() == ["far", "B", "depot"]
+    fleet.send(pin={"order_id": "B", "vehicle_id": "V2"})
+    fleet.tick("08:01")
+
+    drive(fleet, "08:00", (0, 0), (3, 0), 200, (4, 0))
+    fleet.tick("08:12")
+
+    assert (fleet.status("B")["status"], fleet.status("B")["vehicle_id"]) == ("done", "V1")
+    assert "B" not in fleet.route("V2")

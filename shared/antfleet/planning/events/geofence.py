@@ -1,5 +1,6 @@
 """The geofence: a vehicle's fixes are grouped into stays, and a stay at a stop finishes it."""
 
+from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from antfleet.model import fleet_settings, order_rules
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.state.commitment import committed_index, finish_breaks, finish_stop
 from antfleet.planning.state.ledger import FINISHED, Ledger, is_broken_down, is_depot
-from antfleet.planning.state.sequence import go_to_order, next_stop_of, turn_home
+from antfleet.planning.state.sequence import could_serve_now, go_to_order, next_stop_of, turn_home
 from antfleet.travel.geometry import part_way, straight_meters
 from antfleet.v1.event_pb2 import Position
 from antfleet.v1.location_pb2 import Location
@@ -27,6 +28,9 @@ NEXT_STOP_SHARE, OTHER_STOP_SHARE, SECOND_STOP_SHARE = 0.2, 0.33, 0.5
 
 # Noise cannot tell places apart that are closer than this.
 SAME_PLACE_METERS = 25.0
+
+# A driver may be on the way to a stop, out of turn, when a plan takes it off the trip.
+LOST_STOP_SECONDS = 1800.0
 
 
 class _Visit(NamedTuple):
@@ -82,6 +86,21 @@ def leave_for(ledger: Ledger, vehicle: VehicleState, place: Location, time: floa
     is_current = vehicle.HasField("stay") and stay.since_seconds <= time
     if radius and is_current and straight_meters(stay.location, place) > radius:
         _finish_visits(ledger, vehicle, min(stay.until_seconds, time), has_left=True)
+
+
+def note_lost_stops(
+    ledger: Ledger, vehicle: VehicleState, before: Iterable[Stop], after: Iterable[Stop]
+) -> None:
+    """Takes the vehicle's stops in the last plan and in the new one."""
+    lost = vehicle.lost_stop_seconds
+    if not (ledger.fleet.geofence_meters and vehicle.trips):
+        lost.clear()
+        return
+    lost.update(dict.fromkeys({*_until_depot(before)} - {*_until_depot(after)}, ledger.now))
+    for order_id, since in list(lost.items()):
+        entry = ledger.orders.get(order_id)
+        if not entry or entry.status in FINISHED or since < ledger.now - LOST_STOP_SECONDS:
+            del lost[order_id]
 
 
 def _is_moving(fix: Position) -> bool:
@@ -173,9 +192,17 @@ def _proven_visit(ledger: Ledger, vehicle: VehicleState, until: float) -> _Visit
 
 
 def _stops_of_this_trip(ledger: Ledger, vehicle: VehicleState) -> list[OrderState]:
-    """Its open orders in the plan's sequence, and then any other parcels that are aboard."""
-    ahead = (*vehicle.committed, *ledger.announced.get(vehicle.id, ()))
-    planned = (stop.order_id for stop in takewhile(lambda stop: not is_depot(stop), ahead))
+    """Its open orders in the plan's sequence, and then any others that it could still serve."""
+    planned = _until_depot((*vehicle.committed, *ledger.announced.get(vehicle.id, ())))
     aboard = vehicle.trips[0].parcel_ids if vehicle.trips else ()
-    entries = (ledger.orders[each] for each in dict.fromkeys((*planned, *aboard)) if each)
+    lost = (
+        order_id
+        for order_id in sorted(vehicle.lost_stop_seconds)
+        if order_id in ledger.orders and could_serve_now(ledger, vehicle, ledger.orders[order_id])
+    )
+    entries = (ledger.orders[each] for each in dict.fromkeys((*planned, *aboard, *lost)))
     return [entry for entry in entries if entry.status not in FINISHED]
+
+
+def _until_depot(stops: Iterable[Stop]) -> list[str]:
+    return [s.order_id for s in takewhile(lambda stop: not is_depot(stop), stops) if s.order_id]

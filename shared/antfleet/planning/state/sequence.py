@@ -37,7 +37,7 @@ def go_to_order(
     )
     if index is None:
         # Collected goods must be known to be aboard, however late the news of them comes.
-        if not (_could_serve_now(ledger, vehicle, entry) and (is_news or is_uncollected(entry))):
+        if not (could_serve_now(ledger, vehicle, entry) and (is_news or is_uncollected(entry))):
             return None
         withdraw(ledger, entry)
         release(ledger, vehicle, range(len(vehicle.committed)))
@@ -81,7 +81,7 @@ def _planned_stop(ledger: Ledger, vehicle: VehicleState, stop: Stop, is_news: bo
     return len(vehicle.committed) - 1
 
 
-def _could_serve_now(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> bool:
+def could_serve_now(ledger: Ledger, vehicle: VehicleState, entry: OrderState) -> bool:
     if is_uncollected(entry):
         return not is_broken_down(vehicle)
     if ledger.is_parcel(entry.order):
