@@ -70,10 +70,11 @@ class PlanAudit:
         ]
         self._aboard = {p for v in state.vehicles for trip in v.trips for p in trip.parcel_ids}
 
-    def check_promises(self, before: FleetState) -> None:
+    def check_promises(self, before: FleetState, departed_for: set[str]) -> None:
         """A promise was broken by choice if its van could still have driven what it was told.
 
         It may give way only to a higher priority, or to another van's promise that the road broke.
+        A driver who has reported leaving for an order goes there first, whatever the plan said.
         """
         told = {each.vehicle_id: each.stops for each in before.plan.assignments}
         promised = {stop.order_id for stops in told.values() for stop in stops}
@@ -85,7 +86,9 @@ class PlanAudit:
             in_trouble = [
                 told[van.state.id]
                 for van in self._vans
-                if not self._can_still_drive(van, told[van.state.id], planned | {order.order_id})
+                if not self._can_still_drive(
+                    van, told[van.state.id], planned | {order.order_id}, departed_for
+                )
             ]
             uprooted = {stop.order_id for stops in in_trouble for stop in stops}
             settled = {
@@ -157,11 +160,14 @@ class PlanAudit:
                 return True
         return False
 
-    def _can_still_drive(self, van: _Van, told: Sequence[Stop], still_open: set[str]) -> bool:
+    def _can_still_drive(
+        self, van: _Van, told: Sequence[Stop], still_open: set[str], departed_for: set[str]
+    ) -> bool:
         """Whether the rest of the earlier assignment is in time, from where the van is free."""
         if not van.works:
             return False
         earlier = {stop.order_id for stop in told if stop.status == STATUS_DISPATCHED}
+        earlier |= departed_for & _ids(told)
         fixed = [s for s in van.stops[: len(earlier)] if s.status == STATUS_DISPATCHED]
         fixed = [stop for stop in fixed if stop.order_id in earlier]
         has_moved = van.state.HasField("origin")

@@ -11,7 +11,14 @@ from antfleet.planning.state.calendar import WorkingDay, day_on
 from antfleet.simulation.generate import FIRST_MORNING, generate_day
 from antfleet.simulation.replay import InProcess
 from antfleet.v1 import fleet_pb2
-from antfleet.v1.event_pb2 import REPORT_KIND_DONE, Event, Report, StatusChange, Transfer
+from antfleet.v1.event_pb2 import (
+    REPORT_KIND_DEPARTED,
+    REPORT_KIND_DONE,
+    Event,
+    Report,
+    StatusChange,
+    Transfer,
+)
 from antfleet.v1.order_pb2 import Order
 from antfleet.v1.plan_pb2 import STATUS_CANCELLED, STATUS_DONE
 from testkit.month.audit import Findings, PlanAudit
@@ -119,7 +126,8 @@ class Month:
         state = self._planner.state
         audit = PlanAudit(state, self._orders, self._findings)
         if before.plan.version:
-            audit.check_promises(before)
+            left = (e.report for e in events if e.report.kind == REPORT_KIND_DEPARTED)
+            audit.check_promises(before, {report.order_id for report in left})
         audit.check_refusals()
         audit.check_waits(self._due_since)
         was_done = {entry.order.id for entry in before.orders if entry.status == STATUS_DONE}
