@@ -37,6 +37,8 @@ def test_help_lists_every_command_without_loading_the_heavy_libraries():
         (["up", "--dir", __file__], {}, "is a file, not a folder"),
         (["tail", "--dir", "elsewhere"], {}, "no system is up in elsewhere"),
     ],
+    # The port differs between workers, which must agree on every test's name.
+    ids=["partitions", "redis", "kafka", "file", "folder"],
 )
 def test_a_users_mistake_is_one_line_that_names_it(
     arguments, settings, cause, tmp_path, monkeypatch
