@@ -17,8 +17,9 @@ from antfleet.colony.problem import DEPOT, NO_ORIGIN, Problem, Tour
 from antfleet.colony.settings import Parameters
 
 ANTS_PER_BATCH = 25
+MOST_BATCHES = 60
 # In plan cost per order. Cost hardly matters here, so the ants may wander.
-TEMPERATURE = 20.0
+TEMPERATURE = 2_000.0
 
 
 def insertions(
@@ -41,24 +42,31 @@ def insertions(
             continue
         vehicle = int(routes.trips["vehicle"][routes.nodes["trip"][order]])
         found = workspace.current_tours()
-        yield vehicle, np.split(found, np.flatnonzero(found == END) + 1)[vehicle][:-1].tolist()
+        ends = np.append(-1, np.flatnonzero(found == END))
+        yield vehicle, found[ends[vehicle] + 1 : ends[vehicle + 1]].tolist()
 
 
-def rearranged(problem: Problem, tours: Sequence[Tour], most_ants: int) -> list[Tour] | None:
-    """Returns tours that serve every order with no more lateness, if so many ants find any.
+def rearrangements(problem: Problem, tours: Sequence[Tour]) -> Iterator[list[Tour] | None]:
+    """Yields None after each batch of ants, until it has tours for all with no more lateness.
 
-    It repeats exactly, and what it finds with some number of ants it also finds with more.
+    It repeats exactly. An order gains a rank whenever a batch leaves it out, so that the room
+    which is missing moves on to orders that are easier to place.
     """
-    workspace = _workspace(pack_with_neighbours(problem))
+    packed = pack_with_neighbours(problem)
+    packed.orders["rank"] = MOST_BATCHES
+    workspace = _workspace(packed)
+    routes, ant, best = workspace.routes, workspace.ant, workspace.best
     workspace.start_from(flatten(tours))
     lateness = workspace.score.lateness
-    workspace.ant.state["temperature"] = TEMPERATURE * cost_per_order(workspace)
-    packed, routes, ant, best = workspace.problem, workspace.routes, workspace.ant, workspace.best
-    for _ in range(most_ants // ANTS_PER_BATCH):
+    ant.state["temperature"] = TEMPERATURE * cost_per_order(workspace)
+    for _ in range(MOST_BATCHES):
         send_ants(packed, routes, ant, best, workspace.scope, ANTS_PER_BATCH)
         if not best.waiting_by_rank.any() and workspace.score.lateness <= lateness:
-            return unflatten(workspace.best_tours())
-    return None
+            yield unflatten(workspace.best_tours())
+            return
+        yield None
+        packed.orders["rank"][routes.waiting[: routes.totals["waiting"][0]]] -= 1
+        workspace.start_from(workspace.current_tours())
 
 
 def _workspace(packed: PackedProblem) -> Workspace:

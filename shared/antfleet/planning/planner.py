@@ -163,7 +163,7 @@ class _Planner:
         if not (is_missed and ledger.sole_newcomer in names[: len(problem.orders)]):
             return None
         promised = promised_tours(problem, announced)
-        changed = next(room_for_each(problem, promised, [names.index(ledger.sole_newcomer)]))
+        [changed] = room_for_each(problem, promised, [names.index(ledger.sole_newcomer)])
         return [changed.get(v, tour) for v, tour in enumerate(promised.tours)] if changed else None
 
 

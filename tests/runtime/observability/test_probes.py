@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import signal
+import socket
 import time
 
 import httpx
@@ -13,6 +14,7 @@ from antfleet_services.local.ports import LOOPBACK, free_port
 from antfleet_services.local.service import Service
 from antfleet_services.runtime.kafka.event_records import event_records
 from antfleet_services.runtime.observability.health import Health
+from antfleet_services.runtime.observability.probes import listen
 from antfleet_services.runtime.settings import Settings
 from testkit.cluster import metric
 from tests.support.system import antfleet, eventually
@@ -90,3 +92,11 @@ def test_the_read_api_is_not_opened_to_the_network_by_oversight(kafka):
 
     assert result.returncode == 2
     assert "without tokens" in result.stderr
+
+
+def test_an_answers_body_does_not_wait_for_its_headers_to_be_acknowledged():
+    with listen(LOOPBACK, 0) as listener, socket.create_connection(listener.getsockname()):
+        connection, _ = listener.accept()
+
+        with connection:
+            assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)

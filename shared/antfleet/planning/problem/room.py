@@ -4,20 +4,22 @@ A quote and the planner both do this, in the same way and with the same seed. So
 found room, the plan that gets the order finds it too.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from antfleet.colony import ANY_VEHICLE, DEPOT, Budget, Memory, Problem, Settings, Tour, solve
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import NO_ORIGIN
-from antfleet.colony.trial import insertions, rearranged
+from antfleet.colony.trial import ANTS_PER_BATCH, insertions, rearrangements
 
 # The search for orders that a delay has pushed out of their tours.
 MENDING_ITERATIONS = 20
 
-MOST_ANTS_PER_ORDER = 1_500
 # Tours are rearranged, nearest first, until they have this many stops.
 ENOUGH_STOPS = 80
 MOST_STOPS = 400
@@ -25,6 +27,9 @@ MOST_IDLE_VEHICLES = 3
 
 # A skill of the vehicles that still keep all their promises. No user's skill has this character.
 _ON_PLAN = "\r"
+
+# The new tours of the vehicles that must change.
+Changes = dict[int, Tour]
 
 
 class Promised(NamedTuple):
@@ -48,18 +53,24 @@ def promised_tours(problem: Problem, announced: Sequence[Tour]) -> Promised:
 
 
 def room_for_each(
-    problem: Problem, promised: Promised, orders: Sequence[int], ants: int = MOST_ANTS_PER_ORDER
-) -> Iterator[dict[int, Tour] | None]:
-    """Yields, for each order alone, the new tours of the vehicles that must change to serve it.
+    problem: Problem, promised: Promised, orders: Sequence[int], ants: float = inf
+) -> list[Changes | None]:
+    """Returns, for each order alone, what must change to serve it.
 
-    The orders that fit nowhere as the tours stand share the ants for rearranging them.
+    The orders that fit nowhere as the tours stand take turns with the ants that rearrange them.
     """
     if promised.vehicles_behind:
         problem = _kept_from(promised.vehicles_behind, problem, orders)
-    inserted = list(insertions(problem, promised.tours, orders))
-    share = min(MOST_ANTS_PER_ORDER, ants // max(1, inserted.count(None)))
-    for order, found in zip(orders, inserted, strict=True):
-        yield dict([found]) if found else _rearranged_for(problem, promised.tours, order, share)
+    inserted = zip(orders, insertions(problem, promised.tours, orders), strict=True)
+    rooms = {order: dict([found]) for order, found in inserted if found}
+    turns = deque((o, _search_for(problem, promised.tours, o)) for o in orders if o not in rooms)
+    while turns and (ants := ants - ANTS_PER_BATCH) >= 0:
+        order, search = turns.popleft()
+        if changes := next(search, None):
+            rooms[order] = changes
+        elif changes is not None:
+            turns.append((order, search))
+    return [rooms.get(order) for order in orders]
 
 
 def _kept_from(behind: frozenset[int], problem: Problem, orders: Sequence[int]) -> Problem:
@@ -82,24 +93,24 @@ def _restored(tours: Sequence[Tour], stops: Sequence[int]) -> list[Tour]:
     return [[DEPOT if stop == DEPOT else stops[stop] for stop in tour] for tour in tours]
 
 
-def _rearranged_for(
-    problem: Problem, tours: Sequence[Tour], order: int, ants: int
-) -> dict[int, Tour] | None:
+def _search_for(problem: Problem, tours: Sequence[Tour], order: int) -> Iterator[Changes]:
+    """Yields after each batch of ants. The changes are empty until they make room."""
     vehicles = _vehicles_near(problem, tours, order)
     origin = problem.orders[order].origin
     stops = [stop for vehicle in vehicles for stop in tours[vehicle] if stop != DEPOT]
     stops += [order] if origin == NO_ORIGIN else [order, origin]
     if not vehicles or len(stops) > MOST_STOPS:
-        return None
+        return
     given = _renumbered([tours[vehicle] for vehicle in vehicles], stops)
-    found = rearranged(_part(problem, vehicles, stops), given, ants)
-    return dict(zip(vehicles, _restored(found, stops), strict=True)) if found else None
+    for found in rearrangements(_part(problem, vehicles, stops), given):
+        yield dict(zip(vehicles, _restored(found, stops), strict=True)) if found else {}
 
 
 def _vehicles_near(problem: Problem, tours: Sequence[Tour], order: int) -> list[int]:
-    away = measure(problem.space, range(len(problem.orders)), order)[0].tolist()
-    stops = [[stop for stop in tour if stop != DEPOT] for tour in tours]
-    nearness = {v: min([away[stop] for stop in own]) for v, own in enumerate(stops) if own}
+    # The last entry is the one that DEPOT reads.
+    away = [*measure(problem.space, np.arange(len(problem.orders)), order)[0].tolist(), inf]
+    least = (min(map(away.__getitem__, tour), default=inf) for tour in tours)
+    nearness = {vehicle: length for vehicle, length in enumerate(least) if length < inf}
     if (bound := problem.orders[order].vehicle) != ANY_VEHICLE:
         nearness[bound] = -inf
     chosen, count = [], 0
@@ -107,7 +118,7 @@ def _vehicles_near(problem: Problem, tours: Sequence[Tour], order: int) -> list[
         if count >= ENOUGH_STOPS:
             break
         chosen.append(vehicle)
-        count += len(stops[vehicle])
+        count += sum(stop != DEPOT for stop in tours[vehicle])
     idle = [vehicle for vehicle in range(len(tours)) if vehicle not in nearness]
     return sorted(chosen + idle[:MOST_IDLE_VEHICLES])
 

@@ -22,7 +22,7 @@ from antfleet.planning.problem.remaining import (
     why_unserved,
     working_vehicles,
 )
-from antfleet.planning.problem.room import Promised, promised_tours, room_for_each
+from antfleet.planning.problem.room import Changes, Promised, promised_tours, room_for_each
 from antfleet.planning.problem.rules import needs_rules
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
@@ -33,6 +33,9 @@ from antfleet.v1.quote_pb2 import QuotedSlot
 from antfleet.v1.state_pb2 import OrderState
 
 LATER_DAY_ITERATIONS = 20
+# The ants that rearrange tours bound a quote's time.
+ANTS_PER_QUOTE = (1_000, 18_000)
+MOST_ORDERS_FOR_ALL_ANTS = 100
 
 
 class PlannedDay:
@@ -54,9 +57,10 @@ class PlannedDay:
         dimensions = dimensions_in_use(ledger, self._working, self._entries)[0]
         self._plan(dimensions, under_rules=self._is_under_rules)
 
-    def quote(self, entries: Sequence[OrderState], ants: int) -> list[QuotedSlot]:
-        """The slots that need the tours rearranged share these ants."""
+    def quote(self, entries: Sequence[OrderState], share: float) -> list[QuotedSlot]:
+        """`share` is these slots' part of the whole quote, and so of its ants."""
         ledger, day = self._ledger, self.day
+        ants = share * _ants_per_quote(len(self._entries))
         ledger.forget_parsed(entry.order.id for entry in entries)
         far, places = outside_the_area(ledger, entries)
         travel = self._travel.including(places)
@@ -106,7 +110,7 @@ class PlannedDay:
         return Promised(solve(known.problem, settings).memory.tours)
 
     def _yes(
-        self, both: FleetProblem, tours: Sequence[Tour], changed: dict[int, Tour], order: int
+        self, both: FleetProblem, tours: Sequence[Tour], changed: Changes, order: int
     ) -> QuotedSlot:
         answer, meters = QuotedSlot(feasible=True), 0.0
         for vehicle, tour in changed.items():
@@ -117,6 +121,12 @@ class PlannedDay:
                 answer.arrive.CopyFrom(timestamp(self._ledger.now + leg.arrive))
         answer.extra_meters = round(meters, 1)
         return answer
+
+
+def _ants_per_quote(orders: int) -> float:
+    """A larger fleet is asked more often, and has more places where an order fits as it is."""
+    fewest, most = ANTS_PER_QUOTE
+    return max(fewest, most * MOST_ORDERS_FOR_ALL_ANTS / max(orders, MOST_ORDERS_FOR_ALL_ANTS))
 
 
 def _no(why: Explanation) -> QuotedSlot:

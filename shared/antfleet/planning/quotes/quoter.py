@@ -18,8 +18,6 @@ from antfleet.v1.state_pb2 import FleetState, OrderState, VehicleState
 
 # A window on the wall clock closes a little late.
 WALL_CLOCK_SLACK_SECONDS = 2.0
-# All of a quote's slots share this many ants for rearranging tours, which bounds its time.
-ANTS_PER_QUOTE = 3_000
 MOST_DAYS_KEPT = 16
 
 
@@ -56,8 +54,8 @@ class Quoter:
         for _ in range(2):
             for day in dict.fromkeys(waiting.values()):
                 numbers = [number for number in waiting if waiting[number] == day]
-                ants = ANTS_PER_QUOTE * len(numbers) // len(slots)
-                found = self._planned(day).quote([entries[number] for number in numbers], ants)
+                share = len(numbers) / len(slots)
+                found = self._planned(day).quote([entries[number] for number in numbers], share)
                 answers |= {
                     n: a
                     for n, a in zip(numbers, found, strict=True)
