@@ -63,7 +63,7 @@ def _those_late(problem: Problem, legs: list[Leg]) -> dict[int, float]:
 
 
 def _deadline(order: Order) -> float:
-    return max((end for _, end in order.windows), default=inf)
+    return max([end for _, end in order.windows]) if order.windows else inf
 
 
 def _open_until(order: Order, time: float) -> Order:

@@ -57,15 +57,14 @@ def why_not_today(
 ) -> Explanation | None:
     """Why an open order is kept out of the search, if it is."""
     order, vehicle = ledger.parsed(entry), ledger.vehicles.get(entry.vehicle_id)
-    is_aboard = bool(vehicle and vehicle.trips and cargo.carries(vehicle, order.id))
-    if vehicle and is_aboard and is_broken_down(vehicle):
+    if vehicle and is_broken_down(vehicle) and _is_aboard(ledger, entry):
         detail = (
             f"It is aboard {vehicle.id}, which has broken down. Transfer it to another vehicle "
             "or to the depot with POST /transfers, or make the vehicle available again."
         )
         return Explanation(plan_pb2.REASON_STRANDED, detail)
     is_plain = not order.has_further_rules and ledger.has_one_depot
-    if not is_plain and (explanation := _why_not_in_this_fleet(ledger, entry, is_aboard)):
+    if not is_plain and (explanation := _why_not_in_this_fleet(ledger, entry)):
         return explanation
     if travel.unreachable and not all(map(travel.reaches, places_to_visit(entry))):
         return UNREACHABLE
@@ -74,12 +73,10 @@ def why_not_today(
         opens = max(opens, _next_opening(order_rules.time_windows(entry.order.origin), ledger.now))
     if opens >= day.legal_end:
         return LATER_DAY
-    if is_aboard:
-        return None
-    if entry.known_seconds >= day.cutoff:
+    if entry.known_seconds >= day.cutoff and not _is_aboard(ledger, entry):
         detail = f"It came after the cut-off at {ledger.fleet.cutoff}, and goes to the next day."
         return Explanation(plan_pb2.REASON_AFTER_CUTOFF, detail)
-    if order.vehicle_id:
+    if order.vehicle_id and not _is_aboard(ledger, entry):
         bound = ledger.vehicles.get(order.vehicle_id)
         if (
             not (bound and takes_new_work(bound))
@@ -96,14 +93,18 @@ def _next_opening(windows: Sequence[tuple[float, float]], now: float) -> float:
     return min([start for start, end in windows if end >= now], default=-inf) if windows else -inf
 
 
-def _why_not_in_this_fleet(
-    ledger: Ledger, entry: OrderState, is_aboard: bool
-) -> Explanation | None:
+def _is_aboard(ledger: Ledger, entry: OrderState) -> bool:
+    vehicle = ledger.vehicles.get(entry.vehicle_id)
+    return bool(vehicle and cargo.carries(vehicle, entry.order.id))
+
+
+def _why_not_in_this_fleet(ledger: Ledger, entry: OrderState) -> Explanation | None:
     fleet, depot_id = ledger.fleet, depot_needed(entry)
     if fleet.search.preset == PRESET_PAPER and (lacking := rules_of_order(entry.order)):
         detail = f'The preset "paper" lacks these rules: {", ".join(lacking)}. Use the default one.'
         return Explanation(plan_pb2.REASON_NO_VEHICLE, detail)
-    if is_aboard or is_uncollected(entry) or (depot_id is None and fleet.HasField("depot")):
+    needs_no_depot = is_uncollected(entry) or _is_aboard(ledger, entry)
+    if needs_no_depot or (depot_id is None and fleet.HasField("depot")):
         return None
     if not (depots := sites.depots_of(fleet)):
         detail = "The fleet has no depot. Give the order an origin, or transfer it to a vehicle."

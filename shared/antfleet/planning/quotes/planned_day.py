@@ -61,7 +61,6 @@ class PlannedDay:
         """`share` is these slots' part of the whole quote, and so of its ants."""
         ledger, day = self._ledger, self.day
         ants = share * _ants_per_quote(len(self._entries))
-        ledger.forget_parsed(entry.order.id for entry in entries)
         far, places = outside_the_area(ledger, entries)
         travel = self._travel.including(places)
         todays, noes = todays_orders(ledger, day, travel, far, entries)
@@ -88,6 +87,7 @@ class PlannedDay:
                     for order, changed in rooms
                     if changed
                 }
+        ledger.forget_parsed(entries)
         return [yeses.get(entry.order.id) or _no(noes[entry.order.id]) for entry in entries]
 
     def _plan(

@@ -69,7 +69,7 @@ class Ledger:
         self.is_quiet = True  # whether the window has only shown the plan being followed
         # The id of a new order, if that is all that has changed since a plan of the same day.
         self.sole_newcomer = ""
-        self._parsed: dict[str, ParsedOrder] = {}
+        self._parsed: dict[int, tuple[ParsedOrder, OrderState]] = {}
         # Release 0.1.0 sent no updates. What it had finished is no news.
         self.predates_updates = bool(state.orders) and not state.orders[0].last_update.status
         for entry in self.state.orders if self.predates_updates else ():
@@ -109,14 +109,14 @@ class Ledger:
 
     def parsed(self, entry: OrderState) -> ParsedOrder:
         """Call it only once the window's events have been applied, as it keeps its answers."""
-        order = entry.order
-        if not (found := self._parsed.get(order.id)):
-            found = self._parsed[order.id] = order_rules.parse(order)
-        return found
+        # Even reading an order's id is slow. The entry is kept, so that no other gets its address.
+        if not (found := self._parsed.get(id(entry))):
+            found = self._parsed[id(entry)] = order_rules.parse(entry.order), entry
+        return found[0]
 
-    def forget_parsed(self, order_ids: Iterable[str]) -> None:
-        for order_id in order_ids:
-            self._parsed.pop(order_id, None)
+    def forget_parsed(self, entries: Iterable[OrderState]) -> None:
+        for entry in entries:
+            self._parsed.pop(id(entry), None)
 
     def order(self, order_id: str) -> OrderState:
         if order_id not in self.orders:
