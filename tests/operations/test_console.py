@@ -85,7 +85,7 @@ def test_a_vans_load_is_shown_and_its_route_is_printed(console, page):
     page.click("#actions", "Print route")
     page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     try:
-        assert page.shows("body", "near\nAddress: Oudegracht 1")
+        assert page.shows("body", "near\nAddress: Oudegracht 1\nName: Ada <b>Byron</b>")
         assert (page.browser.title, page.find("main").is_displayed()) == ("printed", False)
     finally:
         page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})

@@ -99,7 +99,7 @@ def test_room_that_takes_rearranging_is_found_again_by_a_plan_with_no_search():
 @pytest.mark.parametrize(
     "day",
     [
-        generate_day(21, orders=70, vehicles=2),
+        generate_day(21, orders=100, vehicles=2),
         generate_day(22, orders=110, vehicles=2, bulk=True),
         generate_day(23, orders=130, vehicles=2, pickup_share=1.0),
         generate_courier_day(24, orders=50, vehicles=3),

@@ -176,7 +176,7 @@ def test_a_pickup_that_has_just_gone_to_another_van_is_done_by_the_van_that_stay
     fleet.order("B", xy(3), pickup={"kg": 1}, vehicle_id="V1", due="08:05-16:00")
     fleet.tick("08:00")
     assert fleet.route() == ["far", "B", "depot"]
-    fleet.send(pin={"order_id": "B", "vehicle_id": "V2"})
+    fleet.order("B", xy(3), pickup={"kg": 1}, vehicle_id="V2", due="08:05-16:00")
     fleet.tick("08:01")
 
     drive(fleet, "08:00", (0, 0), (3, 0), 200, (4, 0))

@@ -3,7 +3,7 @@
 import { orderActions, vehicleActions } from "./actions.js";
 import { button, element, find } from "./dom.js";
 import { printRoute } from "./sheet.js";
-import { amounts, duration, epoch, phrase, spans } from "./words.js";
+import { amounts, byName, duration, epoch, phrase, spans } from "./words.js";
 
 export class Details {
   #actionsKey = "";
@@ -35,7 +35,7 @@ export class Details {
       ["Priority", order.priority && String(order.priority)],
       ["Skills", order.skills.join(", ")],
       ["Warning", status.warning],
-      ...Object.entries(status.metadata ?? {}),
+      ...byName(status.metadata ?? {}),
     ]);
     const situation = { carrierId: isAboard ? carrier.id : null, toCollect };
     this.#offer([{ ...status, arrive: 0, detail: 0 }, situation, ids(day)], () =>
@@ -53,7 +53,7 @@ export class Details {
         `${vehicle.is_out ? "Aboard" : "To load"}, ${name}`,
         gauge(load[name] ?? 0, capacity[name]),
       ]),
-      ...Object.entries(vehicle.metadata),
+      ...byName(vehicle.metadata),
     ]);
     this.print = () => printRoute(day, vehicle);
     this.#offer([vehicle.id, vehicle.status, vehicle.is_out, ids(day)], () => [

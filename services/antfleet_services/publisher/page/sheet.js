@@ -1,10 +1,10 @@
 // A driver's route on paper. The sheet is all that the page shows when it is printed.
 
 import { element, find } from "./dom.js";
-import { distance, spans, stopName } from "./words.js";
+import { byName, distance, spans, stopName } from "./words.js";
 
 const lines = (metadata) =>
-  Object.entries(metadata).map(([key, text]) => element("p", "", `${key}: ${text}`));
+  byName(metadata).map(([key, text]) => element("p", "", `${key}: ${text}`));
 
 export function printRoute(day, vehicle) {
   const stops = vehicle.stops.filter((stop) => stop.leg !== "driven");

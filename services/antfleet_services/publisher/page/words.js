@@ -1,5 +1,8 @@
 // Numbers, times and codes as a dispatcher reads them.
 
+/** A map's entries come from the services in no fixed sequence. */
+export const byName = (map) => Object.entries(map).sort(([a], [b]) => a.localeCompare(b));
+
 export const count = (number, noun) =>
   `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -17,7 +20,7 @@ export function duration(seconds) {
 export const phrase = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
 
 export const amounts = (byDimension = {}) =>
-  Object.entries(byDimension)
+  byName(byDimension)
     .map(([name, amount]) => `${amount.toLocaleString("en")} ${name}`)
     .join(", ");
 
