@@ -6,6 +6,8 @@ import os
 import signal
 import socket
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import httpx
 
@@ -70,6 +72,21 @@ def test_an_api_serves_on_for_a_while_after_it_has_said_that_it_is_not_ready(kaf
         assert (
             httpx.put(f"{service.url}/v1/fleets/{new_fleet_id(1)}", json=fleet).status_code == 202
         )
+
+
+def test_a_request_that_outlasts_the_drain_is_told_to_come_again(kafka, tmp_path):
+    with Service("ingest", {"kafka": kafka.address}, tmp_path / "log") as service:
+
+        def unfinished_body():
+            yield b"{"
+            service.ask_to_stop()
+            eventually(lambda: "graceful shutdown exceeded" in service.log.read_text())
+
+        with closing(HTTPConnection(LOOPBACK, httpx.URL(service.url).port, timeout=60)) as client:
+            client.request("PUT", "/v1/fleets/slow", unfinished_body(), {"Content-Length": "99"})
+            response = client.getresponse()
+
+    assert (response.status, response.headers["Retry-After"]) == (503, "2")
 
 
 def test_a_service_waits_for_kafka_alive_but_not_ready_and_still_stops_cleanly(tmp_path):

@@ -6,7 +6,9 @@ from contextlib import contextmanager
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from antfleet_services.runtime.http.app import RETRY_AFTER, ApiError
 from antfleet_services.runtime.http.auth import Tokens
 from antfleet_services.runtime.observability.probes import listen
 from antfleet_services.runtime.process import Runtime
@@ -27,7 +29,7 @@ async def serve_api(runtime: Runtime, app: FastAPI) -> None:
     """Serves until the service is stopping and the requests under way are answered."""
     settings = runtime.settings
     config = uvicorn.Config(
-        app,
+        _answering_when_cut_off(app),
         log_config=None,
         access_log=False,  # a URL can hold a token
         lifespan="off",
@@ -41,6 +43,28 @@ async def serve_api(runtime: Runtime, app: FastAPI) -> None:
         await runtime.stopping.wait()
         await asyncio.sleep(settings.api_delay_seconds)
         server.should_exit = True
+
+
+def _answering_when_cut_off(app: ASGIApp) -> ASGIApp:
+    """Uvicorn cancels a request that outlasts the drain. Its own 500 would not be sent again."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        has_begun = False
+
+        async def note_and_send(message: Message) -> None:
+            nonlocal has_begun
+            has_begun = True
+            await send(message)
+
+        try:
+            await app(scope, receive, note_and_send)
+        except asyncio.CancelledError:
+            if has_begun:
+                raise
+            reason = "this replica is stopping: send this again"
+            await ApiError(503, "unavailable", reason, RETRY_AFTER).response(scope, receive, send)
+
+    return answer
 
 
 class _Server(uvicorn.Server):
