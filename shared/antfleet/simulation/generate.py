@@ -33,6 +33,7 @@ def generate_day(
     breakdown: bool = True,
     days_later: int = 0,
     pickup_share: float = PICKUP_SHARE,
+    window_share: float = WINDOW_SHARE,
 ) -> Day:
     """Rush hours, clusters, time windows, cancellations and slow drivers.
 
@@ -45,7 +46,7 @@ def generate_day(
     for number in range(orders):
         hour = _arrival_hour(chance)
         order = _order(chance, f"{days_later + 1}-{number + 1:04}", neighbourhoods, pickup_share)
-        if chance.random() < WINDOW_SHARE:
+        if chance.random() < window_share:
             opens = start + HOUR * chance.integers(int(np.ceil(hour)) + 1, SHIFT_HOURS - 1)
             order.time_windows.add(start=timestamp(opens), end=timestamp(opens + 2 * HOUR))
         events.append((start + HOUR * hour, Event(order=order)))

@@ -46,6 +46,15 @@ def test_it_rides_along_where_they_promise_none():
     assert route_of(fleet, "urgent").count("depot") == 1
 
 
+@pytest.mark.parametrize(("max_hold", "has_futures"), [("3600s", False), ("86400s", True)])
+def test_no_future_is_drawn_while_max_hold_sends_trips_everywhere(max_hold, has_futures):
+    fleet = fleet_with_orders_due_north_and_east(usual_place=EAST, max_hold=max_hold)
+    for number in range(12):
+        fleet.order(str(number), km(number - 6, 3))
+    fleet.tick("08:00")
+    assert bool(fleet.outcome.trails.leaving) == has_futures
+
+
 def test_an_order_whose_company_never_comes_leaves_by_the_cutoff():
     fleet = fleet_with_orders_due_north_and_east(usual_place=EAST)
     for hour in range(8, 12):

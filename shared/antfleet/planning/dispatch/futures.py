@@ -32,6 +32,9 @@ ANTS_PER_ORDER = 70
 FEWEST_ANTS_PER_ORDER = 40
 FEWEST_FUTURES, MOST_FUTURES = 3, 32
 MOST_WAITING_ORDERS = 600
+# With more orders that have no deadline than both of these, `max_hold` sends trips everywhere
+# anyway. Leaving an order for company then only takes it off a trip that passes its door.
+MOST_HURRIED_ORDERS, MOST_HURRIED_SHARE = 10, 1 / 3
 
 # Road times are fetched for every order that the futures draw from.
 MOST_CANDIDATES = 600
@@ -64,12 +67,14 @@ class _Candidates(NamedTuple):
 def draw_futures(
     ledger: Ledger, day: WorkingDay, outlook: Outlook, ants: float
 ) -> DrawnFutures | None:
-    """Returns None if nothing waits at the depot, or if so many ants are too few to learn from."""
+    """Returns None if there is no choice to make, or if so many ants are too few to learn from."""
     trips = (trip for vehicle in ledger.vehicles.values() for trip in vehicle.trips)
     waiting = ledger.open_count - sum(len(trip.parcel_ids) for trip in trips)
     reach = min(max(EXPECTED_PER_WAITING * waiting, FEWEST_EXPECTED), MOST_EXPECTED)
     effort = ants / (waiting + min(reach, outlook.orders))
     if not 0 < waiting <= MOST_WAITING_ORDERS or effort < FEWEST_ANTS_PER_ORDER:
+        return None
+    if _is_hurried(ledger):
         return None
 
     templates, candidates = _from_history(ledger, day, outlook)
@@ -91,6 +96,13 @@ def draw_futures(
         draws=[np.flatnonzero(row).tolist() for row in is_in[:, is_used]],
         has_history=has_history,
     )
+
+
+def _is_hurried(ledger: Ledger) -> bool:
+    if fleet_settings.max_hold_seconds(ledger.fleet) == inf:
+        return False
+    deadlines = [ledger.parsed(entry).deadline for entry in ledger.orders.values()]
+    return deadlines.count(inf) > max(MOST_HURRIED_ORDERS, MOST_HURRIED_SHARE * len(deadlines))
 
 
 def _from_history(
