@@ -9,8 +9,8 @@ from antfleet.simulation.generate import generate_day
 from benchmarks.report import print_table
 from testkit.quoted_day import QuotedDay
 
-# The constants were chosen on the days of seeds 1 to 8.
-SEEDS = range(21, 29)
+# The constants were chosen on the days of seeds 1 to 8 and 21 to 28.
+SEEDS = range(31, 39)
 FLEET_SIZES = (2, 3, 4)
 ITERATIONS, FULL_ITERATIONS = 20, 100
 

@@ -1,7 +1,11 @@
 """An order that was told it will be served keeps its place, or is told what took it."""
 
+from dataclasses import replace
+
 import pytest
 
+from antfleet.simulation.generate import generate_day
+from antfleet.simulation.replay import InProcess, live_through
 from tests.planning.manual_fleet import PlaneFleet, at, window, xy
 
 PICKUP = {"pickup": {"kg": 1}}
@@ -114,3 +118,12 @@ def test_an_order_that_came_after_the_cutoff_goes_before_the_next_days():
     fleet.order("todays", xy(1), kg=10, ready=at("07:00", day=1))
     fleet.tick("08:00", day=1)
     assert fleet.reasons == {"todays": "no_room"}
+
+
+def test_a_slow_vans_promise_is_kept_where_rearranging_the_full_tours_can_keep_it():
+    day = generate_day(25, vehicles=2, breakdown=False)
+    day.fleet.search.iterations = 20
+    planner = InProcess()
+    live_through(replace(day, end=day.start + 5 * 3600), planner)
+    assert planner.state.plan.unassigned
+    assert not [each.order.id for each in planner.state.orders if each.HasField("broken_promise")]

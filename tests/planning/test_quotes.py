@@ -112,3 +112,10 @@ def test_an_order_sent_after_a_yes_is_planned_in_its_slot_and_displaces_no_one(d
     assert counts["broken yes"] == 0
     assert counts["yes"] >= 5
     assert counts["no_room"] >= 1
+
+
+def test_room_that_a_delayed_van_needs_for_a_promise_is_not_offered():
+    day = generate_day(26, vehicles=2, breakdown=False)
+    day.fleet.search.iterations = 20
+    counts = QuotedDay(day, seed=1, every=24).run()
+    assert counts["broken yes"] == 0 < counts["yes"]

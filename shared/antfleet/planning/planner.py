@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from time import perf_counter
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from antfleet.planning.problem.remaining import (
     remaining_problem,
     why_unserved,
 )
-from antfleet.planning.problem.room import promised_tours, room_for_each
+from antfleet.planning.problem.room import promised_tours, room_for_each, with_changes
 from antfleet.planning.state.calendar import working_day
 from antfleet.planning.state.commitment import is_being_collected, withdraw
 from antfleet.planning.state.history import merge_recent
@@ -35,6 +36,9 @@ from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1.event_pb2 import Event, Rejection, Window
 from antfleet.v1.fleet_pb2 import PRESET_PAPER
 from antfleet.v1.state_pb2 import FleetState
+
+# A larger fleet breaks some promise in most windows, and a second try would delay every plan.
+MOST_ORDERS_FOR_MENDING = 400
 
 
 @dataclass(frozen=True)
@@ -133,7 +137,7 @@ class _Planner:
         fleet_problem, explanations = remaining_problem(ledger, self._day, travel, far)
         announced = fleet_problem.announced_tours(ledger)
         decision = self._decide(fleet_problem, travel, announced)
-        if tours := self._room_for_newcomer(fleet_problem, announced, decision):
+        if tours := self._second_start(fleet_problem, announced, decision):
             second = self._decide(fleet_problem, travel, tours)
             decision = min(decision, second, key=lambda each: _left_out(fleet_problem, each))
         explanations |= why_unserved(ledger, fleet_problem, decision.unserved)
@@ -148,23 +152,31 @@ class _Planner:
         self.search_seconds += decision.search_seconds
         return decision
 
-    def _room_for_newcomer(
+    def _second_start(
         self,
         fleet_problem: FleetProblem,
         announced: Sequence[Tour],
         decision: Decision,
     ) -> list[Tour] | None:
-        """The search may have missed the room that a quote found for the window's one new order."""
+        """Tours that serve a promise, or the window's one new order, which the search left out.
+
+        A quote starts from the same tours, so any room that it has offered is found here.
+        """
         ledger, names, problem = self._ledger, fleet_problem.names, fleet_problem.problem
-        if not ledger.sole_newcomer or ledger.fleet.search.preset == PRESET_PAPER:
+        if not decision.unserved or ledger.fleet.search.preset == PRESET_PAPER:
             return None
-        left_out = {names[order] for order in decision.unserved}
-        is_missed = ledger.sole_newcomer in left_out or not left_out.isdisjoint(ledger.promised)
-        if not (is_missed and ledger.sole_newcomer in names[: len(problem.orders)]):
+        left_out, newcomer = {names[order] for order in decision.unserved}, ledger.sole_newcomer
+        is_breaking = not left_out.isdisjoint(ledger.promised)
+        needs_room = (is_breaking or newcomer in left_out) and newcomer in names[
+            : len(problem.orders)
+        ]
+        if not (needs_room or (is_breaking and len(problem.orders) <= MOST_ORDERS_FOR_MENDING)):
             return None
         promised = promised_tours(problem, announced)
-        [changed] = room_for_each(problem, promised, [names.index(ledger.sole_newcomer)])
-        return [changed.get(v, tour) for v, tour in enumerate(promised.tours)] if changed else None
+        if needs_room and (changed := room_for_each(problem, promised, [names.index(newcomer)])[0]):
+            return with_changes(promised, changed)
+        is_mended = not set(decision.unserved).isdisjoint(chain.from_iterable(promised))
+        return promised if is_mended else None
 
 
 def _left_out(fleet_problem: FleetProblem, decision: Decision) -> list[int]:

@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,26 +18,19 @@ from antfleet.colony.trial import ANTS_PER_BATCH, insertions, rearrangements
 
 # The search for orders that a delay has pushed out of their tours.
 MENDING_ITERATIONS = 20
+# The first few that it leaves out then get a search each.
+MOST_ORDERS_MENDED = 4
 
 # Tours are rearranged, nearest first, until they have this many stops.
 ENOUGH_STOPS = 80
 MOST_STOPS = 400
 MOST_IDLE_VEHICLES = 3
 
-# A skill of the vehicles that still keep all their promises. No user's skill has this character.
-_ON_PLAN = "\r"
-
 # The new tours of the vehicles that must change.
 Changes = dict[int, Tour]
 
 
-class Promised(NamedTuple):
-    tours: Sequence[Tour]
-    # A vehicle that has had to drop an order owes any room that it has to that one.
-    vehicles_behind: frozenset[int] = frozenset()
-
-
-def promised_tours(problem: Problem, announced: Sequence[Tour]) -> Promised:
+def promised_tours(problem: Problem, announced: Sequence[Tour]) -> list[Tour]:
     """The announced tours as far as they can still be driven, with what they lose put elsewhere."""
     stops = sorted({stop for tour in announced for stop in tour} - {DEPOT})
     stops = sorted({*stops, *(problem.orders[stop].origin for stop in stops)} - {NO_ORIGIN})
@@ -47,23 +39,28 @@ def promised_tours(problem: Problem, announced: Sequence[Tour]) -> Promised:
     solution = solve(part, Settings(Budget(iterations=0)), memory)
     if solution.unserved:
         solution = solve(part, Settings(Budget(iterations=MENDING_ITERATIONS)), memory)
-    lost = {stops[order] for order in solution.unserved}
-    behind = (vehicle for vehicle, tour in enumerate(announced) if not lost.isdisjoint(tour))
-    return Promised(_restored(solution.memory.tours, stops), frozenset(behind))
+    tours = _restored(solution.memory.tours, stops)
+    # The planner gives any room to a promise first, so a quote must not offer that room.
+    for order in solution.unserved[:MOST_ORDERS_MENDED]:
+        [changed] = room_for_each(problem, tours, [stops[order]])
+        tours = with_changes(tours, changed or {})
+    return tours
+
+
+def with_changes(tours: Sequence[Tour], changed: Changes) -> list[Tour]:
+    return [changed.get(vehicle, tour) for vehicle, tour in enumerate(tours)]
 
 
 def room_for_each(
-    problem: Problem, promised: Promised, orders: Sequence[int], ants: float = inf
+    problem: Problem, tours: Sequence[Tour], orders: Sequence[int], ants: float = inf
 ) -> list[Changes | None]:
     """Returns, for each order alone, what must change to serve it.
 
     The orders that fit nowhere as the tours stand take turns with the ants that rearrange them.
     """
-    if promised.vehicles_behind:
-        problem = _kept_from(promised.vehicles_behind, problem, orders)
-    inserted = zip(orders, insertions(problem, promised.tours, orders), strict=True)
+    inserted = zip(orders, insertions(problem, tours, orders), strict=True)
     rooms = {order: dict([found]) for order, found in inserted if found}
-    turns = deque((o, _search_for(problem, promised.tours, o)) for o in orders if o not in rooms)
+    turns = deque((o, _search_for(problem, tours, o)) for o in orders if o not in rooms)
     while turns and (ants := ants - ANTS_PER_BATCH) >= 0:
         order, search = turns.popleft()
         if changes := next(search, None):
@@ -71,17 +68,6 @@ def room_for_each(
         elif changes is not None:
             turns.append((order, search))
     return [rooms.get(order) for order in orders]
-
-
-def _kept_from(behind: frozenset[int], problem: Problem, orders: Sequence[int]) -> Problem:
-    stated = list(problem.orders)
-    for order in orders:
-        stated[order] = stated[order]._replace(skills=stated[order].skills | {_ON_PLAN})
-    vehicles = [
-        vehicle if index in behind else vehicle._replace(skills=vehicle.skills | {_ON_PLAN})
-        for index, vehicle in enumerate(problem.vehicles)
-    ]
-    return replace(problem, orders=stated, vehicles=vehicles)
 
 
 def _renumbered(tours: Sequence[Tour], stops: Sequence[int]) -> list[Tour]:

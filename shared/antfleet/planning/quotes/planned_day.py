@@ -22,7 +22,7 @@ from antfleet.planning.problem.remaining import (
     why_unserved,
     working_vehicles,
 )
-from antfleet.planning.problem.room import Changes, Promised, promised_tours, room_for_each
+from antfleet.planning.problem.room import Changes, promised_tours, room_for_each
 from antfleet.planning.problem.rules import needs_rules
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
@@ -53,7 +53,7 @@ class PlannedDay:
             # What the last plan could not serve holds no room.
             self._entries = [e for e in self._entries if e.status != STATUS_UNASSIGNED]
         self._is_under_rules = needs_rules(ledger, self._entries)
-        self._plans: dict[tuple[object, ...], tuple[FleetProblem, Promised]] = {}
+        self._plans: dict[tuple[object, ...], tuple[FleetProblem, Sequence[Tour]]] = {}
         dimensions = dimensions_in_use(ledger, self._working, self._entries)[0]
         self._plan(dimensions, under_rules=self._is_under_rules)
 
@@ -83,7 +83,7 @@ class PlannedDay:
                     orders, room_for_each(both.problem, promised, orders, ants), strict=True
                 )
                 yeses = {
-                    both.names[order]: self._yes(both, promised.tours, changed, order)
+                    both.names[order]: self._yes(both, promised, changed, order)
                     for order, changed in rooms
                     if changed
                 }
@@ -92,7 +92,7 @@ class PlannedDay:
 
     def _plan(
         self, dimensions: Sequence[str], *, under_rules: bool
-    ) -> tuple[FleetProblem, Promised]:
+    ) -> tuple[FleetProblem, Sequence[Tour]]:
         if (key := (under_rules, *dimensions)) not in self._plans:
             if len(self._plans) > 1:
                 self._plans.popitem()
@@ -103,11 +103,11 @@ class PlannedDay:
             self._plans[key] = known, self._tours(known)
         return self._plans[key]
 
-    def _tours(self, known: FleetProblem) -> Promised:
+    def _tours(self, known: FleetProblem) -> Sequence[Tour]:
         if self._ledger.last_plan_time is not None:
             return promised_tours(known.problem, known.announced_tours(self._ledger))
         settings = Settings(Budget(iterations=LATER_DAY_ITERATIONS))
-        return Promised(solve(known.problem, settings).memory.tours)
+        return solve(known.problem, settings).memory.tours
 
     def _yes(
         self, both: FleetProblem, tours: Sequence[Tour], changed: Changes, order: int
