@@ -79,6 +79,25 @@ def test_the_reason_names_a_delay():
     assert (status["reason"], status["broken_by"]) == ("misses_time_window", "road")
 
 
+def test_a_parcel_that_a_delay_has_cost_its_place_does_not_take_another_orders():
+    fleet = PlaneFleet(1, {"shift": {"start": "08:00", "end": "10:00"}}, dispatch="immediate")
+    fleet.order("first", xy(5), "08:00-08:15")
+    fleet.order("parcel", xy(20))
+    fleet.order("pickup", xy(5, 6), **PICKUP)
+    assert not fleet.tick("08:00")["unassigned"]
+    fleet.position("V1", xy(-7.5), "08:20")
+    fleet.tick("08:20")
+    assert fleet.reasons == {"parcel": "exceeds_shift"}
+
+    fleet.position("V1", xy(3), "08:28")
+    fleet.tick("08:28")
+    assert fleet.reasons == {"parcel": "no_room"}
+
+    fleet.cancel("pickup")
+    fleet.tick("08:29")
+    assert fleet.route() == ["first", "parcel", "depot"]
+
+
 @pytest.mark.parametrize("margin", ["0s", "900s"])
 def test_a_far_pickup_is_not_lost_while_vans_wait_and_near_ones_pour_in(margin):
     fleet = PlaneFleet(
