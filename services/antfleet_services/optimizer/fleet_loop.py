@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from antfleet.colony import Trails
 from antfleet.planning.events.fleet import erased
+from antfleet.planning.planner import Carryover
 from antfleet.v1.event_pb2 import Rejection, Window
 from antfleet.v1.records_pb2 import PlanRecord
 from antfleet.v1.state_pb2 import FleetState, History
@@ -66,6 +67,7 @@ class FleetLoop:
         self._store = store
         self._trails: Trails | None = None
         self._has_loaded_trails = False
+        self._carryover: Carryover | None = None
         self._arrival = asyncio.Event()
         self._finishing = False
         self._interrupt, self._search_started = threading.Event(), 0.0
@@ -144,7 +146,7 @@ class FleetLoop:
         history = outcome.state.history
         has_changed = history.revision != state.history.revision
         await self._commit(work, record, outcome.rejections, history if has_changed else None)
-        self._state = outcome.state
+        self._state, self._carryover = outcome.state, outcome.carryover
         storing_seconds = time.perf_counter() - started
         report_plan(context.runtime.metrics, work, planned, loading_seconds, storing_seconds)
 
@@ -158,7 +160,9 @@ class FleetLoop:
             self._end_search_soon()
         try:
             pool = self._context.planner_pool
-            return await pool.plan(self._state, work.window, self._trails, self._interrupt)
+            return await pool.plan(
+                self._state, work.window, self._trails, self._interrupt, self._carryover
+            )
         finally:
             self._interrupt.set()
 
@@ -177,6 +181,7 @@ class FleetLoop:
             rejections = refusals_for_erased(work.window)
         await self._commit(work, record, rejections)
         self._state, self._trails, self._has_loaded_trails = record.state, None, True
+        self._carryover = None
         await self._context.pheromones.erase(self.fleet_id)
 
     async def _set_aside(self, work: PendingWindow) -> None:
@@ -186,7 +191,7 @@ class FleetLoop:
             "version": self._last.state.plan.version,
         }
         log.exception("the planner has failed, so the fleet is set aside", extra=fields)
-        self._trails = None  # in case they were the cause
+        self._trails = self._carryover = None  # in case they were the cause
         await self._commit(work, *park(self._last, work.window, failed=True))
 
     async def _commit(

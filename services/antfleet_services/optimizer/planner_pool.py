@@ -10,6 +10,7 @@ from antfleet.colony import Trails
 from antfleet.model.limits import MAX_SEARCH_SECONDS
 from antfleet.model.times import seconds_of
 from antfleet.planning import Outcome, Policy, replan
+from antfleet.planning.planner import Carryover
 from antfleet.travel.roads import Roads
 from antfleet.v1.event_pb2 import Window
 from antfleet.v1.fleet_pb2 import PRESET_PAPER, Search
@@ -47,7 +48,12 @@ class PlannerPool:
         self._health = health
 
     async def plan(
-        self, state: FleetState, window: Window, trails: Trails | None, interrupt: Event
+        self,
+        state: FleetState,
+        window: Window,
+        trails: Trails | None,
+        interrupt: Event,
+        carryover: Carryover | None = None,
     ) -> Planned:
         """Waits for a thread and runs the planner on it. Raises whatever the planner raises.
 
@@ -59,9 +65,9 @@ class PlannerPool:
         budget = MAX_SEARCH_SECONDS if search.iterations else seconds_of(search.time)
 
         def work() -> Planned:
-            started = time.perf_counter()
+            started, policy = time.perf_counter(), Policy(interrupt=interrupt)
             with self._health.working("planning", budget):
-                outcome = replan(state, window, trails, self._roads, Policy(interrupt=interrupt))
+                outcome = replan(state, window, trails, self._roads, policy, carryover)
             return Planned(outcome, time.perf_counter() - started)
 
         if orders <= _HEAVY_ORDERS and _is_short(search):

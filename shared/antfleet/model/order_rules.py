@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.dimensions import folded_amounts
 from antfleet.model.further_rules import ORDER_RULES
 from antfleet.model.times import seconds_of
@@ -73,6 +74,7 @@ class ParsedOrder(NamedTuple):
     has_origin: bool
     has_further_rules: bool
     has_metadata: bool
+    place: Pair
 
 
 def parse(order: Order) -> ParsedOrder:
@@ -93,4 +95,5 @@ def parse(order: Order) -> ParsedOrder:
         "origin" in given,
         not ORDER_RULES.isdisjoint(given),
         "metadata" in given,
+        pair_of(order.location),
     )

@@ -1,6 +1,6 @@
 """The planner: a fleet's state and a window in, the next state and its plan out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from time import perf_counter
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from antfleet.colony import Tour, Trails
 from antfleet.colony.trails import NO_TRAILS
+from antfleet.model.order_rules import ParsedOrder
 from antfleet.model.times import seconds_of
 from antfleet.planning.dispatch.decision import Decision, Dispatch, expect
 from antfleet.planning.events.fleet import erased
@@ -41,6 +42,13 @@ from antfleet.v1.state_pb2 import FleetState
 MOST_ORDERS_FOR_MENDING = 400
 
 
+class Carryover(NamedTuple):
+    """What one plan leaves for the next, only to save time. Its contents are not public."""
+
+    parsed_orders: Mapping[bytes, ParsedOrder]
+    closing_seconds: float  # from the end of the search until the plan was written
+
+
 @dataclass(frozen=True)
 class Outcome:
     state: FleetState  # which holds the plan
@@ -50,6 +58,7 @@ class Outcome:
     first_assigned: list[float]  # when ingest received the orders that now have their first vehicle
     travel_seconds: float
     search_seconds: float
+    carryover: Carryover | None = None
 
 
 def replan(
@@ -58,21 +67,23 @@ def replan(
     trails: Trails | None = None,
     roads: Roads | None = None,
     policy: Policy = Policy(),  # noqa: B008 (immutable)
+    carryover: Carryover | None = None,
 ) -> Outcome:
     """Apply a window and plan the rest of the day. Blocks for the search's budget, without the GIL.
 
     The only time it knows is the window's, so under a budget of iterations it repeats exactly.
+    With the last outcome's `carryover`, more of a budget in seconds goes to the search.
     """
     started, events = perf_counter(), list(window.events)
     if erasures := [index for index, event in enumerate(events) if event.HasField("erasure")]:
         state, trails, events = erased(state), None, events[erasures[-1] + 1 :]
         if not events:
             return Outcome(state, NO_TRAILS, [], 0, [], 0.0, 0.0)
-    ledger = Ledger(state, seconds_of(window.as_of))
+    ledger = Ledger(state, seconds_of(window.as_of), carryover.parsed_orders if carryover else None)
     apply_events(ledger, events)
     merge_recent(ledger)
     forget_the_past(ledger)
-    planner = _Planner(ledger, trails, roads, policy, started)
+    planner = _Planner(ledger, trails, roads, policy, started, carryover)
     planner.note_sole_newcomer(events)
     planned = planner.plan()
     while _call_off_collections(ledger, planned.explanations):
@@ -86,6 +97,7 @@ def replan(
         first_assigned=writer.first_assigned,
         travel_seconds=planner.travel_seconds,
         search_seconds=planner.search_seconds,
+        carryover=Carryover(ledger.parsed_so_far(), perf_counter() - planner.ants_ended),
     )
 
 
@@ -106,10 +118,12 @@ class _Planner:
         roads: Roads | None,
         policy: Policy,
         started: float,
+        carryover: Carryover | None,
     ) -> None:
         self.travel_seconds = self.search_seconds = 0.0
         self._ledger, self._trails, self._roads, self._policy = ledger, trails, roads, policy
-        self._started = started
+        self._started = self.ants_ended = started
+        self._carryover = carryover
         self._on_duty = [vehicle.terms for vehicle in ledger.on_duty.values()]
         self._day = working_day(ledger.fleet, self._on_duty, ledger.now)
         self._expectation = expect(ledger, self._day, policy)
@@ -126,9 +140,10 @@ class _Planner:
             ledger.sole_newcomer = entry.order.id
 
     def plan(self) -> _Planned:
-        ledger, started = self._ledger, perf_counter()
+        ledger = self._ledger
         far, places = outside_the_area(ledger, ledger.open_orders())
         places += places_of_vehicles(ledger)
+        started = perf_counter()
         travel = TravelTimes(ledger.fleet, places, self._roads, self._expectation.locations)
         self.travel_seconds += perf_counter() - started
 
@@ -147,9 +162,12 @@ class _Planner:
         self, fleet_problem: FleetProblem, travel: TravelTimes, tours: Sequence[Tour]
     ) -> Decision:
         spent = perf_counter() - self._started - self.travel_seconds
-        dispatch = Dispatch(self._ledger, fleet_problem, self._trails, self._policy, spent, tours)
+        # With nothing to go by, the work after the search is taken to equal that before it.
+        own = spent + (self._carryover.closing_seconds if self._carryover else spent)
+        dispatch = Dispatch(self._ledger, fleet_problem, self._trails, self._policy, own, tours)
         decision = dispatch.decide(self._day, travel, self._expectation)
         self.search_seconds += decision.search_seconds
+        self.ants_ended = decision.ants_ended
         return decision
 
     def _second_start(
@@ -167,9 +185,8 @@ class _Planner:
             return None
         left_out, newcomer = {names[order] for order in decision.unserved}, ledger.sole_newcomer
         is_breaking = not left_out.isdisjoint(ledger.promised)
-        needs_room = (is_breaking or newcomer in left_out) and newcomer in names[
-            : len(problem.orders)
-        ]
+        is_in_search = newcomer in names[: len(problem.orders)]
+        needs_room = is_in_search and (is_breaking or newcomer in left_out)
         if not (needs_room or (is_breaking and len(problem.orders) <= MOST_ORDERS_FOR_MENDING)):
             return None
         promised = promised_tours(problem, announced)

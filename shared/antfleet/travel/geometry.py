@@ -6,16 +6,10 @@ from math import asin, cos, dist, pi, radians, sin, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.v1.location_pb2 import Location
 
 EARTH_RADIUS_METERS = 6_371_008.8
-
-# x and y, or lat and lon.
-Pair = tuple[float, float]
-
-
-def pair_of(location: Location) -> Pair:
-    return (location.lat, location.lon) if location.HasField("lat") else (location.x, location.y)
 
 
 def on_sphere(lat_lon: Sequence[Pair]) -> NDArray[np.float64]:
@@ -42,14 +36,14 @@ def part_way(origin: Location, destination: Location, share: float) -> Location:
     return Location(lat=a + share * (to_a - a), lon=(b + share * east + 180) % 360 - 180)
 
 
-def farther_than(meters: float, centre: Location, locations: Sequence[Location]) -> list[bool]:
-    pairs = [pair_of(centre), *map(pair_of, locations)]
+def farther_than(meters: float, centre: Location, places: Sequence[Pair]) -> NDArray[np.bool_]:
+    pairs = [pair_of(centre), *places]
     if centre.HasField("lat"):
         points = on_sphere(pairs)
         meters = 2 * EARTH_RADIUS_METERS * sin(min(pi, meters / EARTH_RADIUS_METERS) / 2)
     else:
         points = np.array(pairs)
-    return list(np.linalg.norm(points[1:] - points[0], axis=1) > meters)
+    return np.asarray(np.linalg.norm(points[1:] - points[0], axis=1) > meters)
 
 
 def point_of(location: Location) -> tuple[float, float]:

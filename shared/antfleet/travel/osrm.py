@@ -13,7 +13,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from antfleet.travel.geometry import Pair
+from antfleet.model.coordinates import Pair
 from antfleet.travel.road_cache import KnownRoads, RoadCache
 from antfleet.travel.roads import RoadTable
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from antfleet.travel.geometry import Pair
+from antfleet.model.coordinates import Pair
 
 
 def encode_polyline(lat_lon: Iterable[Pair]) -> str:

@@ -10,8 +10,9 @@ from antfleet.colony import Coordinates, Matrix
 from antfleet.colony.kernel.network import measure
 from antfleet.colony.problem import Rounding
 from antfleet.model import fleet_settings
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.sites import centre_of
-from antfleet.travel.geometry import Pair, on_sphere, pair_of
+from antfleet.travel.geometry import on_sphere
 from antfleet.travel.roads import Roads
 from antfleet.v1 import fleet_pb2
 from antfleet.v1.location_pb2 import Location
@@ -28,7 +29,7 @@ _ROUNDING: dict[int, Rounding] = {
 
 
 class TravelTimes:
-    """Numbers the distinct locations that it is given, from the depot on.
+    """Numbers the distinct places that it is given, from the depot on.
 
     `optional` locations are those of orders that might come. They get road times only as far as
     the limit on places allows, and a lack of them does not make the plan degraded.
@@ -37,20 +38,20 @@ class TravelTimes:
     def __init__(
         self,
         fleet: fleet_pb2.Fleet,
-        locations: Iterable[Location],
+        places: Iterable[Pair],
         roads: Roads | None = None,
         optional: Iterable[Location] = (),
     ) -> None:
-        pairs = list(dict.fromkeys(map(pair_of, (centre_of(fleet), *locations))))
+        pairs = list(dict.fromkeys([pair_of(centre_of(fleet)), *places]))
         self._needed = len(pairs)
         pairs = list(dict.fromkeys([*pairs, *map(pair_of, optional)]))
         pairs = pairs[: max(self._needed, MOST_ROAD_PLACES)]
         self._fleet, self._road_engine = fleet, roads
         self._measure(pairs)
 
-    def including(self, locations: Iterable[Location]) -> "TravelTimes":
+    def including(self, places: Iterable[Pair]) -> "TravelTimes":
         """Returns the times between these places too. The others keep their numbers."""
-        pairs, wider = list(self._places | dict.fromkeys(map(pair_of, locations), 0)), copy(self)
+        pairs, wider = list(self._places | dict.fromkeys(places, 0)), copy(self)
         wider._needed = len(pairs)
         wider._measure(pairs)
         return wider
@@ -96,6 +97,9 @@ class TravelTimes:
 
     def place(self, location: Location) -> int:
         return self._places[pair_of(location)]
+
+    def places(self, pairs: Iterable[Pair]) -> list[int]:
+        return [self._places[pair] for pair in pairs]
 
     def reaches(self, location: Location) -> bool:
         """Whether the location has a place that a road joins to the depot."""

@@ -16,9 +16,9 @@ from antfleet.formats.orders.layout import Column, Layout
 from antfleet.formats.orders.types import AmbiguousError, Cell, ReadOptions
 from antfleet.formats.orders.units import TIME
 from antfleet.model import fleet_settings
+from antfleet.model.coordinates import Pair
 from antfleet.model.limits import MAX_PRIORITY
 from antfleet.model.sites import centre_of
-from antfleet.travel.geometry import Pair
 from antfleet.v1.fleet_pb2 import Fleet
 
 _DATED = ("date", "window_start", "window_end", "ready", "origin_window_start", "origin_window_end")

@@ -7,7 +7,7 @@ from math import dist
 from antfleet.formats.orders.languages import words_of
 from antfleet.formats.orders.numbers import read_degrees
 from antfleet.formats.orders.types import Cell
-from antfleet.travel.geometry import Pair, pair_of
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.v1.location_pb2 import Location
 
 _NUMBER = r"[-+\u2212]?\d+(?:[.,]\d+)?"

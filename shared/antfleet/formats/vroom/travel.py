@@ -11,6 +11,7 @@ from antfleet.formats.vroom.errors import Code, VroomError
 from antfleet.formats.vroom.reading import Stop
 from antfleet.formats.vroom.request import Matrices, Request, Table
 from antfleet.model import limits
+from antfleet.model.coordinates import pair_of
 from antfleet.travel.roads import Roads
 from antfleet.travel.travel_times import MOST_ROAD_PLACES, TravelTimes
 from antfleet.v1.fleet_pb2 import Fleet
@@ -119,7 +120,7 @@ def _by_coordinates(places: Places, stop_count: int, roads: Roads | None, profil
         if site.location is None:
             raise VroomError(f'Missing location for {name}: profile "{profile}" has no matrices.')
         locations.append(Location(lon=site.location[0], lat=site.location[1]))
-    travel = TravelTimes(Fleet(depot=locations[stop_count]), locations, roads)
+    travel = TravelTimes(Fleet(depot=locations[stop_count]), map(pair_of, locations), roads)
     if travel.degraded:
         raise VroomError("OSRM gave no road times for these places.", Code.ROUTING)
     rows = [travel.place(location) for location in locations]

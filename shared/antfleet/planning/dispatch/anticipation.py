@@ -71,10 +71,12 @@ def outlook_of(ledger: Ledger, day: WorkingDay) -> Outlook | None:
     if not ledger.open_count or day.last_order <= max(ledger.now, day.start):
         return None
     interval, entries = fleet_settings.interval_seconds(ledger.fleet), ledger.orders.values()
-    today = [entry.known_seconds for entry in entries if entry.known_seconds >= day.start]
-    backlog = sum(
-        e.known_seconds < day.start and not 0 < e.finished_seconds < day.start for e in entries
-    )
+    today, backlog = [], 0
+    for entry in entries:
+        if (known := entry.known_seconds) >= day.start:
+            today.append(known)
+        elif not 0 < entry.finished_seconds < day.start:
+            backlog += 1
     revised = ledger.now - (ledger.now - day.start) % (
         (day.last_order - day.start) / REVISIONS_PER_DAY
     )

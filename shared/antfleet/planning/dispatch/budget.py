@@ -16,16 +16,16 @@ MOST_SEARCH_SECONDS = 2.0
 
 
 def settings_for(
-    ledger: Ledger, order_count: int, policy: Policy, seconds_spent: float = 0.0
+    ledger: Ledger, order_count: int, policy: Policy, own_seconds: float = 0.0
 ) -> Settings:
+    """The budget also covers `own_seconds`, the planner's work before and after the search."""
     search = ledger.fleet.search
     seconds = seconds_of(search.time) or min(
         SEARCH_SECONDS_PER_ORDER * (order_count + 10),
         MOST_SEARCH_SECONDS,
         fleet_settings.interval_seconds(ledger.fleet) / 2,
     )
-    # The budget covers the planner's own work, which takes as long after the search as before it.
-    seconds = max(seconds - 2 * seconds_spent, seconds / 4)
+    seconds = max(seconds - own_seconds, seconds / 4)
     seed = np.random.SeedSequence([search.seed, ledger.state.plan.version]).generate_state(1)[0]
     settings = search_settings(search, seconds)
     budget = replace(settings.budget, interrupt=policy.interrupt)

@@ -57,6 +57,7 @@ class Decision(NamedTuple):
     unserved: list[int]
     trails: Trails
     search_seconds: float
+    ants_ended: float  # by `perf_counter`
 
 
 class Expectation(NamedTuple):
@@ -96,12 +97,12 @@ class Dispatch:
         fleet_problem: FleetProblem,
         trails: Trails | None,
         policy: Policy,
-        seconds_spent: float,
+        own_seconds: float,
         tours: Sequence[Tour],
     ) -> None:
         self._ledger, self._fleet_problem, self._policy = ledger, fleet_problem, policy
         self._problem = fleet_problem.problem
-        self._settings = settings_for(ledger, len(self._problem.orders), policy, seconds_spent)
+        self._settings = settings_for(ledger, len(self._problem.orders), policy, own_seconds)
         self._memory = Memory(
             tours=tours if policy.warm_start else (),
             trails=trails if policy.pheromone_retention else None,
@@ -109,6 +110,7 @@ class Dispatch:
         )
         self._stood = [max(0.0, ledger.now - free_time(ledger, v)) for v in fleet_problem.vehicles]
         self._started, self._share_left = perf_counter(), 1.0
+        self._ants_ended = self._started
 
     def decide(self, day: WorkingDay, travel: TravelTimes, expectation: Expectation) -> Decision:
         outlook, futures = expectation
@@ -198,6 +200,7 @@ class Dispatch:
             plan.tours,
             (self._memory.trails or NO_TRAILS).leaving,
         )
+        self._ants_ended = perf_counter()
         if is_due or (not is_quiet and consensus.is_due.any()):
             chosen = self._follow(consensus, plan, outlook)
             if chosen and (is_due or _leaves_before(outlook.interval, problem, chosen)):
@@ -247,11 +250,14 @@ class Dispatch:
             problem = _finishing_early(problem)
         solution = self._policy.solve(problem, settings, self._memory, self._fleet_problem.names)
         self._memory = self._memory._replace(tours=solution.memory.tours)
+        self._ants_ended = perf_counter()
         return solution
 
     def _search_part(self, share: float, problem: Problem, tours: Sequence[Tour]) -> Solution:
         settings = replace(self._settings, budget=self._share(share))
-        return self._policy.solve(problem, settings, Memory(tours), ())
+        solution = self._policy.solve(problem, settings, Memory(tours), ())
+        self._ants_ended = perf_counter()
+        return solution
 
     def _share(self, share: float) -> Budget:
         self._share_left -= share
@@ -264,8 +270,8 @@ class Dispatch:
         return replace(budget.part(self._share_left - keeping), seconds=max(0.0, seconds))
 
     def _decision(self, solution: Solution, legs: list[list[Leg]]) -> Decision:
-        trails = solution.memory.trails or NO_TRAILS
-        return Decision(legs, solution.unserved, trails, perf_counter() - self._started)
+        trails, seconds = solution.memory.trails or NO_TRAILS, perf_counter() - self._started
+        return Decision(legs, solution.unserved, trails, seconds, self._ants_ended)
 
 
 def _finishing_early(problem: Problem) -> Problem:

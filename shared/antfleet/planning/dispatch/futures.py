@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from antfleet.model import fleet_settings, order_rules
+from antfleet.model.coordinates import pair_of
 from antfleet.model.times import seconds_of, set_seconds
 from antfleet.planning.dispatch.anticipation import Outlook
 from antfleet.planning.dispatch.forecast import arrivals_today
@@ -88,8 +89,8 @@ def draw_futures(
     futures = _hash(_hash(ledger.fleet.search.seed, ledger.state.plan.version), np.arange(count))
     is_in = _share(_hash(candidates.key, futures[:, None])) < candidates.chance
 
-    locations = [templates[place].location for place in candidates.place.tolist()]
-    is_used = is_in.any(axis=0) & ~np.array(lie_outside(ledger.fleet, locations), bool)
+    places = [pair_of(templates[place].location) for place in candidates.place.tolist()]
+    is_used = is_in.any(axis=0) & ~lie_outside(ledger.fleet, places)
     rows = zip(*(column.tolist() for column in candidates.only(is_used)), strict=True)
     return DrawnFutures(
         orders=[_expected_order(ledger, templates, *row[:-1]) for row in rows],

@@ -28,6 +28,7 @@ Windows = tuple[tuple[float, float], ...]
 # A skill that every order needs unless it is aboard, and that off-duty vehicles lack.
 ON_DUTY = ""
 _ANYONE_ON_DUTY = frozenset((ON_DUTY,))
+_NO_SKILLS = frozenset[str]()
 
 _BEHIND = (STATUS_DISPATCHED, STATUS_DONE, STATUS_FAILED)
 
@@ -135,8 +136,9 @@ def build_problem(
 ) -> FleetProblem:
     vehicles = [vehicle for vehicle, _ in working]
     builder = _ProblemBuilder(ledger, day, vehicles, dimensions)
-    places = [*(travel.place(entry.order.location) for entry in entries), DEPOT_PLACE]
-    names = [*(entry.order.id for entry in entries), ""]
+    orders = [ledger.parsed(entry) for entry in entries]
+    places = [*travel.places(order.place for order in orders), DEPOT_PLACE]
+    names = [*(order.id for order in orders), ""]
     stated_vehicles = []
     for vehicle, shift in working:
         stated_vehicles.append(builder.vehicle(vehicle, shift, start_place=len(places)))
@@ -147,7 +149,7 @@ def build_problem(
             names.append((last_stops[-1].order_id if last_stops else "") or f"\t{vehicle.id}")
     problem = Problem(
         space=travel.space(places),
-        orders=[builder.order(entry) for entry in entries],
+        orders=list(map(builder.order, entries, orders)),
         vehicles=stated_vehicles,
         reload=seconds_of(ledger.fleet.reload),
         move_price=_move_price(ledger),
@@ -169,7 +171,7 @@ def expected_as_stated(
     """Orders that might come, in the terms of that problem."""
     vehicles, dimensions = fleet_problem.vehicles, fleet_problem.dimensions
     builder = _ProblemBuilder(ledger, fleet_problem.day, vehicles, dimensions)
-    return [builder.unloaded_order(order_rules.parse(order), ledger.now) for order in orders]
+    return [builder.stated(order_rules.parse(order), ledger.now) for order in orders]
 
 
 def _standing_longer_far_out(problem: Problem) -> list[colony.Vehicle]:
@@ -208,10 +210,12 @@ def _idle_time(ledger: Ledger, vehicle: VehicleState) -> float:
     """When the last plan first has the vehicle standing at the depot."""
     free = max(free_time(ledger, vehicle), seconds_of(vehicle.shift_start), ledger.now)
     is_home, interval = not is_under_way(vehicle), ledger.next_plan_time - ledger.now
-    for stop in ledger.announced.get(vehicle.id, ()):
+    stops, reload = ledger.announced.get(vehicle.id, []), seconds_of(ledger.fleet.reload)
+    for stop in stops:
         if is_home and seconds_of(stop.leave) >= free + interval:
             break
-        free, is_home = seconds_of(stop.finish) + seconds_of(ledger.fleet.reload), is_depot(stop)
+        if (is_home := is_depot(stop)) or stop is stops[-1]:
+            free = seconds_of(stop.finish) + reload
     return free
 
 
@@ -246,26 +250,35 @@ class _ProblemBuilder:
     def amounts(self, folded: Mapping[str, float], default: float = 0.0) -> tuple[float, ...]:
         return tuple([folded.get(dimension, default) for dimension in self.folded_dimensions])
 
-    def order(self, entry: OrderState) -> colony.Order:
-        order = self.ledger.parsed(entry)
+    def order(self, entry: OrderState, order: ParsedOrder) -> colony.Order:
         carrier = self.carriers.get(order.id)
         priority = precedence(self.ledger, self.day, entry, is_aboard=carrier is not None)
         announced = self.index.get(entry.vehicle_id, ANY_VEHICLE)
-        stated = self.unloaded_order(order, entry.known_seconds, priority, announced)
-        if carrier is None:
-            return stated
-        # Otherwise its vehicle is on the way home, and will have to load it again.
-        loading = Loading.ABOARD if order.id in self.on_trips_under_way else Loading.AT_DEPOT
-        return stated._replace(release=-inf, skills=frozenset(), vehicle=carrier, loading=loading)
+        return self.stated(order, entry.known_seconds, priority, announced, carrier)
 
-    def unloaded_order(
-        self, order: ParsedOrder, known: float, priority: int = 0, announced: int = ANY_VEHICLE
+    def stated(
+        self,
+        order: ParsedOrder,
+        known: float,
+        priority: int = 0,
+        announced: int = ANY_VEHICLE,
+        carrier: int | None = None,
     ) -> colony.Order:
         now = self.now
         windows = tuple([(start - now, end - now) for start, end in order.windows])
         release = order.ready - now if order.ready > now else -inf
         if release > 0 and not order.is_delivery:
             windows, release = opening_at(release, windows), -inf
+        if carrier is None:
+            skills = _ANYONE_ON_DUTY.union(order.skills) if order.skills else _ANYONE_ON_DUTY
+            vehicle = self.index.get(order.vehicle_id, ANY_VEHICLE)
+            loading = (
+                Loading.AT_DEPOT if order.is_delivery and not self.is_bulk else Loading.ANY_TRIP
+            )
+        else:
+            release, skills, vehicle = -inf, _NO_SKILLS, carrier
+            # Otherwise its vehicle is on the way home, and will have to load it again.
+            loading = Loading.ABOARD if order.id in self.on_trips_under_way else Loading.AT_DEPOT
         return colony.Order(
             self.amounts(order.delivery),
             self.amounts(order.pickup) if order.pickup else (),
@@ -273,9 +286,9 @@ class _ProblemBuilder:
             windows,
             release,
             priority,
-            _ANYONE_ON_DUTY.union(order.skills) if order.skills else _ANYONE_ON_DUTY,
-            self.index.get(order.vehicle_id, ANY_VEHICLE),
-            Loading.AT_DEPOT if order.is_delivery and not self.is_bulk else Loading.ANY_TRIP,
+            skills,
+            vehicle,
+            loading,
             announced,
             self._leave_by(order, known) if order.deadline == inf else inf,
         )

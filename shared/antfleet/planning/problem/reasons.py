@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from antfleet.model import fleet_settings, order_rules, sites
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.further_rules import rules_of_order
 from antfleet.planning.problem.rules import depot_needed
 from antfleet.planning.state import cargo
@@ -35,13 +36,15 @@ UNREACHABLE = Explanation(
 )
 
 
-def places_to_visit(entry: OrderState) -> list[Location]:
+def _places_to_visit(entry: OrderState) -> list[Location]:
     order = entry.order
     return [order.location, order.origin.location] if is_uncollected(entry) else [order.location]
 
 
-def out_of_area(ledger: Ledger, entry: OrderState, location: Location) -> Explanation:
-    fleet, subject = ledger.fleet, "It" if location == entry.order.location else "Its origin"
+def out_of_area(ledger: Ledger, entry: OrderState, place: Pair) -> Explanation:
+    fleet, subject, location = ledger.fleet, "It", entry.order.location
+    if place != pair_of(location):
+        subject, location = "Its origin", entry.order.origin.location
     meters = min(straight_meters(location, base) for base in sites.bases_of(fleet))
     detail = f"{subject} lies {meters / 1000:,.0f} km from the depot."
     swapped = Location(lat=location.lon, lon=location.lat)
@@ -66,7 +69,7 @@ def why_not_today(
     is_plain = not order.has_further_rules and ledger.has_one_depot
     if not is_plain and (explanation := _why_not_in_this_fleet(ledger, entry)):
         return explanation
-    if travel.unreachable and not all(map(travel.reaches, places_to_visit(entry))):
+    if travel.unreachable and not all(map(travel.reaches, _places_to_visit(entry))):
         return UNREACHABLE
     opens = max(order.ready, _next_opening(order.windows, ledger.now))
     if order.has_origin and not entry.collected:

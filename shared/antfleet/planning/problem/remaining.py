@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import compress
 
 from antfleet.model import limits, sites
+from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.dimensions import limited_dimensions
 from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
 from antfleet.planning.problem.lateness import excuse_lateness
@@ -12,7 +13,6 @@ from antfleet.planning.problem.reasons import (
     NO_ROOM,
     Explanation,
     out_of_area,
-    places_to_visit,
     why_not_today,
 )
 from antfleet.planning.problem.rule_reasons import why_unserved_under_rules
@@ -37,15 +37,29 @@ TOO_MANY_DIMENSIONS = Explanation(
 
 def outside_the_area(
     ledger: Ledger, entries: Iterable[OrderState]
-) -> tuple[dict[str, Explanation], list[Location]]:
+) -> tuple[dict[str, Explanation], list[Pair]]:
     """Returns the orders that lie outside the fleet's area, and the places of the others."""
-    visits = [(entry, place) for entry in entries for place in places_to_visit(entry)]
-    outside = compress(visits, lie_outside(ledger.fleet, [place for _, place in visits]))
-    far = {entry.order.id: out_of_area(ledger, entry, place) for entry, place in outside}
-    return far, [place for entry, place in visits if not far or entry.order.id not in far]
+    visitors, places = [], []
+    for entry in entries:
+        order = ledger.parsed(entry)
+        visitors.append(entry)
+        places.append(order.place)
+        if order.has_origin and not entry.collected:
+            visitors.append(entry)
+            places.append(pair_of(entry.order.origin.location))
+    outside = compress(
+        zip(visitors, places, strict=True), lie_outside(ledger.fleet, places).tolist()
+    )
+    if far := {entry.order.id: out_of_area(ledger, entry, place) for entry, place in outside}:
+        places = list(compress(places, (entry.order.id not in far for entry in visitors)))
+    return far, places
 
 
-def places_of_vehicles(ledger: Ledger) -> Iterator[Location]:
+def places_of_vehicles(ledger: Ledger) -> Iterator[Pair]:
+    return map(pair_of, _locations_of_vehicles(ledger))
+
+
+def _locations_of_vehicles(ledger: Ledger) -> Iterator[Location]:
     for vehicle in ledger.vehicles.values():
         yield from (ledger.origin(vehicle), ledger.depot(vehicle))
         yield sites.start_of(ledger.fleet, vehicle.terms)

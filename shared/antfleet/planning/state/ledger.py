@@ -1,6 +1,6 @@
 """A fleet's state while a window is applied to it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from antfleet.model import fleet_settings, order_rules, sites
@@ -43,7 +43,12 @@ class RefusedError(Exception):
 class Ledger:
     """Works on a copy of the state, whose `plan` stays the last one until the new is written."""
 
-    def __init__(self, state: FleetState, as_of: float) -> None:
+    def __init__(
+        self,
+        state: FleetState,
+        as_of: float,
+        parsed_before: Mapping[bytes, ParsedOrder] | None = None,
+    ) -> None:
         self.state = FleetState()
         self.state.CopyFrom(state)
         self.last_plan_time = seconds_of(state.plan.as_of) if has_plan(state) else None
@@ -69,7 +74,8 @@ class Ledger:
         self.is_quiet = True  # whether the window has only shown the plan being followed
         # The id of a new order, if that is all that has changed since a plan of the same day.
         self.sole_newcomer = ""
-        self._parsed: dict[int, tuple[ParsedOrder, OrderState]] = {}
+        self._parsed: dict[int, tuple[ParsedOrder, bytes, OrderState]] = {}
+        self._parsed_before = parsed_before or {}
         # Release 0.1.0 sent no updates. What it had finished is no news.
         self.predates_updates = bool(state.orders) and not state.orders[0].last_update.status
         for entry in self.state.orders if self.predates_updates else ():
@@ -111,8 +117,14 @@ class Ledger:
         """Call it only once the window's events have been applied, as it keeps its answers."""
         # Even reading an order's id is slow. The entry is kept, so that no other gets its address.
         if not (found := self._parsed.get(id(entry))):
-            found = self._parsed[id(entry)] = order_rules.parse(entry.order), entry
+            encoded = entry.order.SerializeToString()
+            order = self._parsed_before.get(encoded) or order_rules.parse(entry.order)
+            found = self._parsed[id(entry)] = order, encoded, entry
         return found[0]
+
+    def parsed_so_far(self) -> dict[bytes, ParsedOrder]:
+        """Keyed by the encoded order, so that none is taken for an order that has changed."""
+        return {encoded: order for order, encoded, _ in self._parsed.values()}
 
     def forget_parsed(self, entries: Iterable[OrderState]) -> None:
         for entry in entries:
