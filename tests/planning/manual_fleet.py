@@ -103,7 +103,9 @@ class ManualFleet:
         closed = from_json(Window, {"as_of": at(time, day)})
         closed.events.extend(self.events)
         self.events.clear()
-        self.outcome = replan(self.state, closed, self.outcome and self.outcome.trails, self.roads)
+        last = self.outcome
+        trails, carryover = (last.trails, last.carryover) if last else (None, None)
+        self.outcome = replan(self.state, closed, trails, self.roads, carryover=carryover)
         self.state = self.outcome.state
         return self.plan
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from antfleet.colony import Leg, Loading, Order, Problem
+from antfleet.colony import Leg, Loading, Order, Problem, Tour
 from antfleet.colony.timetable import TourTimer, timetable
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.ledger import Ledger
@@ -18,10 +18,12 @@ def excuse_lateness(ledger: Ledger, fleet_problem: FleetProblem) -> FleetProblem
     aboard = [i for i, order in enumerate(problem.orders) if order.loading == Loading.ABOARD]
     if not any(problem.orders[index].windows for index in aboard):
         return fleet_problem
-    carriers = {fleet_problem.vehicles[problem.orders[index].vehicle].id for index in aboard}
+    carriers = {fleet_problem.vehicles[v].id for v in {problem.orders[i].vehicle for i in aboard}}
     told = (each.stops for each in ledger.state.plan.assignments if each.vehicle_id in carriers)
     turn = {stop.order_id: turn for stops in told for turn, stop in enumerate(stops)}
     announced = sorted(aboard, key=lambda index: turn.get(fleet_problem.names[index], inf))
+    if not fleet_problem.is_under_rules and _keeps_every_window(problem, announced):
+        return fleet_problem
     late = _late_arrivals(fleet_problem, announced)
     if not any(late):
         return fleet_problem
@@ -39,13 +41,23 @@ def excuse_lateness(ledger: Ledger, fleet_problem: FleetProblem) -> FleetProblem
     return replace(fleet_problem, problem=replace(problem, orders=orders))
 
 
+def _tours_of(problem: Problem, sequence: list[int]) -> list[Tour]:
+    tours: list[Tour] = [[] for _ in problem.vehicles]
+    for index in sequence:
+        tours[problem.orders[index].vehicle].append(index)
+    return tours
+
+
+def _keeps_every_window(problem: Problem, sequence: list[int]) -> bool:
+    routes = timetable(problem, _tours_of(problem, sequence))
+    return all(legs[-1].finish < inf for legs in routes if legs)
+
+
 def _late_arrivals(fleet_problem: FleetProblem, sequence: list[int]) -> list[dict[int, float]]:
     """For each vehicle, if it serves its parcels in that sequence."""
     problem = fleet_problem.problem
-    tours: list[list[int]] = [[] for _ in problem.vehicles]
-    orders = list(problem.orders)
+    tours, orders = _tours_of(problem, sequence), list(problem.orders)
     for index in sequence:
-        tours[orders[index].vehicle].append(index)
         orders[index] = _open_until(orders[index], inf)
     if fleet_problem.is_under_rules:
         timer = TourTimer(replace(problem, orders=orders))
