@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.planning.manual_fleet import PlaneFleet, clock, xy
+from tests.planning.manual_fleet import PlaneFleet, clock, van, xy
 
 
 @pytest.fixture
@@ -57,6 +57,31 @@ def test_a_van_on_its_way_home_turns_round_and_the_parcels_take_up_its_room(flee
     fleet.order("P", xy(2), "08:00-08:19", pickup={"kg": 3})
     fleet.tick("08:16")
     assert (sorted(fleet.route("V1")), fleet.reasons) == (["A", "B", "depot"], {"P": "no_room"})
+
+
+@pytest.mark.parametrize("terms", [{}, {"setup": "60s"}], ids=["plain", "under further rules"])
+def test_a_van_that_a_transfer_has_overloaded_picks_up_nothing_until_it_has_room(fleet, terms):
+    fleet.send(vehicle=van("V1", max_trips=1))
+    fleet.order("D", xy(12), "10:00-11:00", kg=3, priority=1, vehicle_id="V1")
+    fleet.order("C", xy(1), "08:00-08:15", kg=7, vehicle_id="V1")
+    fleet.tick("08:06")
+    fleet.report("V1", "failed", "C")
+    fleet.transfer("V2", "V1")
+    fleet.order("P3", xy(7), "08:00-09:00", pickup={"kg": 3}, **terms)
+    fleet.order("P2", xy(13), "10:00-11:00", pickup={"kg": 2})
+    fleet.tick("08:16")
+    assert (fleet.route("V1"), fleet.reasons) == (["A", "B", "D", "P2", "depot"], {"P3": "no_room"})
+
+
+def test_stranded_parcels_go_before_newcomers_but_break_no_promise(fleet):
+    fleet.order("A", xy(5), "09:00-09:03", kg=4)
+    fleet.order("B", xy(6), "11:00-11:03", kg=4)
+    fleet.order("promised", xy(-5), "09:00-09:03", pickup={"kg": 1})
+    fleet.tick("08:06")
+    fleet.transfer("V2", "V1")
+    fleet.order("newcomer", xy(-1), "11:00-11:03", pickup={"kg": 1})
+    fleet.tick("08:07")
+    assert fleet.reasons == {"A": "no_room", "newcomer": "no_room"}
 
 
 def test_a_working_van_can_give_up_the_parcel_that_it_is_driving_to():

@@ -83,7 +83,9 @@ class PackedProblem(NamedTuple):
     vehicles: Records
     capacity: Floats  # [vehicle, dimension]
     stock: Floats  # of the trip under way
-    headroom: Floats  # capacity that the trip under way has free as it goes on
+    headroom: (
+        Floats  # capacity that the trip under way has free as it goes on; negative if overloaded
+    )
     depot: int  # its place, which is also the number of orders
     reload: float
     move_price: float
@@ -133,7 +135,7 @@ def pack(problem: Problem, neighbour_count: int, *, under_rules: bool = False) -
         vehicles=vehicle_records,
         capacity=capacity,
         stock=stock,
-        headroom=np.maximum(capacity - load, 0.0),
+        headroom=capacity - load,
         depot=len(orders),
         reload=float(problem.reload),
         move_price=float(problem.move_price),

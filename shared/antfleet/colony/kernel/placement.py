@@ -319,7 +319,7 @@ def _is_in_time(
 def _has_room(problem: PackedProblem, routes: Routes, origin: int, after: int) -> bool:
     """Whether the origin's goods fit in beside what is aboard after that node."""
     for dimension in range(routes.spare.shape[1] if problem.has.pickups else 0):
-        if problem.pickup[origin, dimension] > routes.spare[after, dimension] + TOLERANCE:
+        if problem.pickup[origin, dimension] > max(routes.spare[after, dimension], 0.0) + TOLERANCE:
             return False
     return True
 

@@ -156,14 +156,17 @@ def _summarise_loads(problem: PackedProblem, routes: Routes, vehicle: int) -> bo
     for dimension in range(routes.room.shape[1]):
         node, spare, least = start_of(problem, vehicle), problem.headroom[vehicle, dimension], inf
         while node != end_of(problem, vehicle):
+            # A vehicle that is overloaded as it goes on may still make stops that add no load.
             if is_order(problem, node):
-                spare += problem.delivery[node, dimension] - problem.pickup[node, dimension]
+                freed = problem.delivery[node, dimension] - problem.pickup[node, dimension]
+                spare += freed
+                legal &= max(spare, freed) >= -TOLERANCE
             elif is_loading(problem, node):
                 spare, least = routes.room[node, dimension], inf
+                legal &= spare >= -TOLERANCE
             least = min(least, spare)
             routes.spare_before[node, dimension] = least
             routes.spare[node, dimension] = routes.spare_after[node, dimension] = spare
-            legal &= spare >= -TOLERANCE
             node = next_of(routes, node)
         while node != start_of(problem, vehicle):
             before = previous_of(routes, node)

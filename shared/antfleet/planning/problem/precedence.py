@@ -4,7 +4,7 @@ from antfleet.model import limits, order_rules
 from antfleet.model.local_time import DAY_SECONDS
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
-from antfleet.v1.plan_pb2 import REASON_EXCEEDS_SHIFT, REASON_MISSES_TIME_WINDOW, REASON_NO_ROOM
+from antfleet.v1.plan_pb2 import REASON_NO_ROOM
 from antfleet.v1.state_pb2 import OrderState
 
 # An order's claim to its place. A promise is shaken if the order or its vehicle has just changed.
@@ -13,19 +13,17 @@ HAD_ITS_CHANCE, NEWCOMER, SHAKEN_PROMISE, PROMISE = CLAIMS = range(4)
 # An order ages twice a day, at the cut-off and when the day ends, for a week.
 AGES = range(15)
 
-# A parcel that is aboard and has lost its place for one of these must not break a second promise.
-_LACK_OF_TIME = (REASON_NO_ROOM, REASON_EXCEEDS_SHIFT, REASON_MISSES_TIME_WINDOW)
-
 
 def precedence(ledger: Ledger, day: WorkingDay, entry: OrderState, *, is_aboard: bool) -> int:
     """Returns the priority for the search, in which one order outranks any number of lower ones.
 
-    A parcel that is aboard comes first. Then the order's own priority counts, then a promise, and
-    last how many days the order has been left over. Where nothing has changed but for one new
-    order, those that found no room in the last plan do not take the room that a quote gave it.
+    A parcel that is aboard comes first, but only while it has a promise: one that has lost its
+    place must not break a second. Then the order's own priority counts, then a promise, and last
+    how many days the order has been left over. Where nothing has changed but for one new order,
+    those that found no room in the last plan do not take the room that a quote gave it.
     """
     order = ledger.parsed(entry)
-    comes_first = is_aboard and entry.last_update.reason not in _LACK_OF_TIME
+    comes_first = is_aboard and order.id in ledger.promised
     priority = order.priority + comes_first * (limits.MAX_PRIORITY + 1)
     return (priority * len(CLAIMS) + _claim(ledger, entry, order.id)) * len(AGES) + _age(day, entry)
 
