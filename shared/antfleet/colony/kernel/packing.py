@@ -83,9 +83,7 @@ class PackedProblem(NamedTuple):
     vehicles: Records
     capacity: Floats  # [vehicle, dimension]
     stock: Floats  # of the trip under way
-    headroom: (
-        Floats  # capacity that the trip under way has free as it goes on; negative if overloaded
-    )
+    headroom: Floats  # the free capacity of the trip under way; negative if it is overloaded
     depot: int  # its place, which is also the number of orders
     reload: float
     move_price: float

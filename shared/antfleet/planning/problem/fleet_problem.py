@@ -277,7 +277,7 @@ class _ProblemBuilder:
             )
         else:
             release, skills, vehicle = -inf, _NO_SKILLS, carrier
-            # Otherwise its vehicle is on the way home, and will have to load it again.
+            # A vehicle that is on its way home will have to load the parcel again.
             loading = Loading.ABOARD if order.id in self.on_trips_under_way else Loading.AT_DEPOT
         return colony.Order(
             self.amounts(order.delivery),
