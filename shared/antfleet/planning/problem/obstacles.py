@@ -5,7 +5,6 @@ Orders are held against all kinds of vehicle at once, in arrays of [order, kind]
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cache
 from math import inf
 
 import numpy as np
@@ -26,6 +25,9 @@ from antfleet.v1 import plan_pb2
 
 CELLS_AT_A_TIME = 250_000
 
+# An order's skills, and the vehicle that it is bound to.
+_Needs = tuple[frozenset[str], int]
+
 _NO_TRIP_LEFT = Explanation(
     plan_pb2.REASON_NO_ROOM,
     "Every vehicle that could take it has made all its trips. Raise max_trips, or add a vehicle.",
@@ -45,10 +47,12 @@ class Obstacles:
         self._kind_of = [numbers.setdefault(each, len(numbers)) for each in problem.vehicles]
         self._kinds = kinds = list(numbers)
         self._first_of_kind = np.unique(self._kind_of, return_index=True)[1]
-        self._having = cache(SkillTable(kinds).having)
+        self._skill_table = SkillTable(kinds)
         shape = (len(kinds), len(fleet_problem.dimensions))
         self._capacity = np.array([kind.capacity for kind in kinds], float).reshape(shape)
-        self._largest = cache(self._largest_capacity)
+        # Caches around methods would form cycles, which keep the whole ledger alive past its plan.
+        self._qualified_for: dict[_Needs, Flags] = {}
+        self._largest_for: dict[_Needs, list[float]] = {}
 
     def of(self, orders: Sequence[int]) -> dict[int, Explanation]:
         found, step = {}, max(1, CELLS_AT_A_TIME // max(1, len(self._kinds)))
@@ -81,11 +85,12 @@ class Obstacles:
         return is_able
 
     def _qualified(self, skills: frozenset[str], vehicle: int) -> Flags:
-        if vehicle == ANY_VEHICLE:
-            return self._having(skills)
-        return np.asarray(
-            self._having(skills) & (np.arange(len(self._kinds)) == self._kind_of[vehicle])
-        )
+        if (skills, vehicle) not in self._qualified_for:
+            flags = self._skill_table.having(skills)
+            if vehicle != ANY_VEHICLE:
+                flags &= np.arange(len(self._kinds)) == self._kind_of[vehicle]
+            self._qualified_for[skills, vehicle] = flags
+        return self._qualified_for[skills, vehicle]
 
     def _times(self, block: Sequence[int], is_able: Flags) -> tuple[Floats, Floats, Flags]:
         """Each order's earliest arrival and return, and whether any return is in legal time."""
@@ -142,8 +147,11 @@ class Obstacles:
             plan_pb2.REASON_EXCEEDS_CAPACITY, f"{cause}. Split it, or add a larger vehicle."
         )
 
-    def _largest_capacity(self, skills: frozenset[str], vehicle: int) -> list[float]:
-        return list(self._capacity[self._qualified(skills, vehicle)].max(axis=0).tolist())
+    def _largest(self, skills: frozenset[str], vehicle: int) -> list[float]:
+        if (skills, vehicle) not in self._largest_for:
+            capacities = self._capacity[self._qualified(skills, vehicle)]
+            self._largest_for[skills, vehicle] = capacities.max(axis=0).tolist()
+        return self._largest_for[skills, vehicle]
 
     def _late(self, first_arrival: float, first_return: float) -> Explanation:
         if first_arrival == inf:
