@@ -1,10 +1,14 @@
 """What one plan leaves for the next saves time, and changes nothing else."""
 
+import gc
+
 import pytest
 
 from antfleet.colony import solve
 from antfleet.model import order_rules
 from antfleet.planning import Policy, replan
+from antfleet.planning.dispatch.budget import CLOSINGS_REMEMBERED, closing_allowance
+from antfleet.planning.state.ledger import Ledger
 from antfleet.v1.event_pb2 import Window
 from tests.planning.manual_fleet import PlaneFleet, xy
 
@@ -35,14 +39,46 @@ def test_only_an_order_that_has_changed_is_parsed_again_and_the_plan_is_the_same
     assert len(carried.carryover.parsed_orders) == 3
 
 
-def test_the_search_leaves_as_much_time_for_closing_as_the_last_plan_took():
+@pytest.mark.parametrize(
+    ("recent", "expected"),
+    [
+        ((0.020,), 0.020),
+        ((0.020, 0.045, 0.021), 0.045),
+        ((0.020, 3.0, 0.021), 0.051),  # one stall does not starve the searches after it
+    ],
+)
+def test_the_time_kept_for_closing_covers_the_jitter_of_recent_plans(recent, expected):
+    assert closing_allowance(recent) == pytest.approx(expected)
+
+
+def test_the_search_ends_early_by_the_time_kept_for_closing():
     fleet, budgets = planned_fleet(search={"iterations": 10, "time": "60s"}), []
 
     def noting_solve(problem, settings, *rest):
         budgets.append(settings.budget.seconds)
         return solve(problem, settings, *rest)
 
-    slow = fleet.outcome.carryover._replace(closing_seconds=30.0)
-    replan(fleet.state, next_window(fleet), policy=Policy(solve=noting_solve), carryover=slow)
+    slow = fleet.outcome.carryover._replace(closing_seconds=(30.0,) * CLOSINGS_REMEMBERED)
+    policy = Policy(solve=noting_solve)
+    outcome = replan(fleet.state, next_window(fleet), policy=policy, carryover=slow)
 
     assert budgets == [pytest.approx(25, abs=5)]
+    assert outcome.carryover.closing_seconds.count(30.0) == CLOSINGS_REMEMBERED - 1
+
+
+def test_a_plans_working_copy_is_freed_without_the_garbage_collector():
+    fleet = planned_fleet(vehicles=[{"id": "van", "capacity": {"kg": 10}}])
+    fleet.order("heavy", xy(1), delivery={"kg": 11})
+    gc.collect()
+    gc.disable()
+    try:
+        before = count_ledgers()
+        outcome = replan(fleet.state, next_window(fleet))
+        assert count_ledgers() == before
+    finally:
+        gc.enable()
+    assert len(outcome.state.plan.unassigned) == 1
+
+
+def count_ledgers():
+    return sum(type(each) is Ledger for each in gc.get_objects())

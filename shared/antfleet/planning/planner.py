@@ -10,6 +10,7 @@ from antfleet.colony import Tour, Trails
 from antfleet.colony.trails import NO_TRAILS
 from antfleet.model.order_rules import ParsedOrder
 from antfleet.model.times import seconds_of
+from antfleet.planning.dispatch.budget import CLOSINGS_REMEMBERED, closing_allowance
 from antfleet.planning.dispatch.decision import Decision, Dispatch, expect
 from antfleet.planning.events.fleet import erased
 from antfleet.planning.events.progress import advance
@@ -46,7 +47,7 @@ class Carryover(NamedTuple):
     """What one plan leaves for the next, only to save time. Its contents are not public."""
 
     parsed_orders: Mapping[bytes, ParsedOrder]
-    closing_seconds: float  # from the end of the search until the plan was written
+    closing_seconds: tuple[float, ...]  # of recent plans, from the search's end to their own
 
 
 @dataclass(frozen=True)
@@ -79,16 +80,19 @@ def replan(
         state, trails, events = erased(state), None, events[erasures[-1] + 1 :]
         if not events:
             return Outcome(state, NO_TRAILS, [], 0, [], 0.0, 0.0)
-    ledger = Ledger(state, seconds_of(window.as_of), carryover.parsed_orders if carryover else None)
+    parsed_orders, closings = carryover or Carryover({}, ())
+    ledger = Ledger(state, seconds_of(window.as_of), parsed_orders)
     apply_events(ledger, events)
     merge_recent(ledger)
     forget_the_past(ledger)
-    planner = _Planner(ledger, trails, roads, policy, started, carryover)
+    planner = _Planner(ledger, trails, roads, policy, started, closings)
     planner.note_sole_newcomer(events)
     planned = planner.plan()
     while _call_off_collections(ledger, planned.explanations):
         planned = planner.plan()
     writer = _write(ledger, planned, window.fleet_id or ledger.fleet.id)
+    parsed_orders = ledger.parsed_so_far()
+    closings = (*closings, perf_counter() - planner.ants_ended)[-CLOSINGS_REMEMBERED:]
     return Outcome(
         state=ledger.state,
         trails=planned.decision.trails,
@@ -97,7 +101,7 @@ def replan(
         first_assigned=writer.first_assigned,
         travel_seconds=planner.travel_seconds,
         search_seconds=planner.search_seconds,
-        carryover=Carryover(ledger.parsed_so_far(), perf_counter() - planner.ants_ended),
+        carryover=Carryover(parsed_orders, closings),
     )
 
 
@@ -118,12 +122,12 @@ class _Planner:
         roads: Roads | None,
         policy: Policy,
         started: float,
-        carryover: Carryover | None,
+        closing_seconds: Sequence[float],
     ) -> None:
         self.travel_seconds = self.search_seconds = 0.0
         self._ledger, self._trails, self._roads, self._policy = ledger, trails, roads, policy
         self._started = self.ants_ended = started
-        self._carryover = carryover
+        self._closing_seconds = closing_seconds
         self._on_duty = [vehicle.terms for vehicle in ledger.on_duty.values()]
         self._day = working_day(ledger.fleet, self._on_duty, ledger.now)
         self._expectation = expect(ledger, self._day, policy)
@@ -163,7 +167,7 @@ class _Planner:
     ) -> Decision:
         spent = perf_counter() - self._started - self.travel_seconds
         # With nothing to go by, the work after the search is taken to equal that before it.
-        own = spent + (self._carryover.closing_seconds if self._carryover else spent)
+        own = spent + closing_allowance(self._closing_seconds or [spent])
         dispatch = Dispatch(self._ledger, fleet_problem, self._trails, self._policy, own, tours)
         decision = dispatch.decide(self._day, travel, self._expectation)
         self.search_seconds += decision.search_seconds

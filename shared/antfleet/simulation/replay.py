@@ -12,6 +12,7 @@ from antfleet.colony import Trails
 from antfleet.model import fleet_settings
 from antfleet.model.times import timestamp
 from antfleet.planning import replan
+from antfleet.planning.planner import Carryover
 from antfleet.planning.policy import Policy
 from antfleet.planning.state.calendar import shift_of
 from antfleet.simulation.day import Day
@@ -40,11 +41,12 @@ class InProcess:
         self.state = FleetState()
         self.unassigned: Sequence[Unassigned] = ()
         self._trails: Trails | None = None
+        self._carryover: Carryover | None = None
 
     def close_window(self, events: Sequence[Event], as_of: Timestamp) -> Sequence[Assignment]:
         window = Window(as_of=as_of, events=events)
-        outcome = replan(self.state, window, self._trails, self.roads, self.policy)
-        self.state, self._trails = outcome.state, outcome.trails
+        outcome = replan(self.state, window, self._trails, self.roads, self.policy, self._carryover)
+        self.state, self._trails, self._carryover = outcome.state, outcome.trails, outcome.carryover
         plan = outcome.state.plan
         self.unassigned = plan.unassigned
         return [assignment for assignment in plan.assignments if assignment.version == plan.version]

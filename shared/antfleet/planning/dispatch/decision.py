@@ -244,18 +244,21 @@ class Dispatch:
 
     def _search(self, problem: Problem, budget: Budget) -> Solution:
         """Searches the whole problem, going on from this plan's last such search."""
-        settings = replace(self._settings, budget=budget)
         problem = self._fleet_problem.for_search(problem)
         if self._ledger.fleet.objective == OBJECTIVE_FINISH:
             problem = _finishing_early(problem)
-        solution = self._policy.solve(problem, settings, self._memory, self._fleet_problem.names)
+        solution = self._solve(problem, budget, self._memory, self._fleet_problem.names)
         self._memory = self._memory._replace(tours=solution.memory.tours)
-        self._ants_ended = perf_counter()
         return solution
 
     def _search_part(self, share: float, problem: Problem, tours: Sequence[Tour]) -> Solution:
-        settings = replace(self._settings, budget=self._share(share))
-        solution = self._policy.solve(problem, settings, Memory(tours), ())
+        return self._solve(problem, self._share(share), Memory(tours), ())
+
+    def _solve(
+        self, problem: Problem, budget: Budget, memory: Memory, names: Sequence[str]
+    ) -> Solution:
+        settings = replace(self._settings, budget=budget)
+        solution = self._policy.solve(problem, settings, memory, names)
         self._ants_ended = perf_counter()
         return solution
 
