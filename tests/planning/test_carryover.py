@@ -42,12 +42,12 @@ def test_only_an_order_that_has_changed_is_parsed_again_and_the_plan_is_the_same
 @pytest.mark.parametrize(
     ("recent", "expected"),
     [
-        ((0.020,), 0.020),
-        ((0.020, 0.045, 0.021), 0.045),
-        ((0.020, 3.0, 0.021), 0.051),  # one stall does not starve the searches after it
+        ((0.002,), 0.004),
+        ((0.2, 0.3, 0.25), 0.28),
+        ((0.020, 3.0, 0.021), 0.042),  # one stall does not starve the searches after it
     ],
 )
-def test_the_time_kept_for_closing_covers_the_jitter_of_recent_plans(recent, expected):
+def test_the_time_kept_for_closing_is_the_usual_time_with_some_to_spare(recent, expected):
     assert closing_allowance(recent) == pytest.approx(expected)
 
 

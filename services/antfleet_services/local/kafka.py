@@ -22,6 +22,9 @@ _JAVA_OPTIONS = (
     "-Xmx512m",
     "-XX:+UseSerialGC",
     "-XX:TieredStopAtLevel=1",
+    # With less room for code or classes, the broker stops for a full collection in mid-flow.
+    "-XX:ReservedCodeCacheSize=256m",
+    "-XX:MetaspaceSize=128m",
     "-XX:-UsePerfData",
     "-XX:+ExitOnOutOfMemoryError",
     "--enable-native-access=ALL-UNNAMED",

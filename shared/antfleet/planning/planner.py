@@ -167,7 +167,7 @@ class _Planner:
     ) -> Decision:
         spent = perf_counter() - self._started - self.travel_seconds
         # With nothing to go by, the work after the search is taken to equal that before it.
-        own = spent + closing_allowance(self._closing_seconds or [spent])
+        own = spent + (closing_allowance(self._closing_seconds) if self._closing_seconds else spent)
         dispatch = Dispatch(self._ledger, fleet_problem, self._trails, self._policy, own, tours)
         decision = dispatch.decide(self._day, travel, self._expectation)
         self.search_seconds += decision.search_seconds

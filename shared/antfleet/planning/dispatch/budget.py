@@ -16,17 +16,17 @@ from antfleet.v1.fleet_pb2 import PRESET_PAPER, Search
 SEARCH_SECONDS_PER_ORDER = 0.002
 MOST_SEARCH_SECONDS = 2.0
 
-CLOSINGS_REMEMBERED = 20
-# A plan that was slower than usual by more than this met a stall, which no budget should plan for.
-MOST_JITTER_SECONDS = 0.03
+CLOSINGS_REMEMBERED = 9
+MOST_SPARE_SECONDS = 0.03
 
 
 def closing_allowance(recent_seconds: Sequence[float]) -> float:
     """Returns the time to keep for the work after the search, from what that took in recent plans.
 
-    The usual time would have every second plan overrun its budget.
+    With nothing to spare, every second plan would overrun its budget.
     """
-    return min(max(recent_seconds), median(recent_seconds) + MOST_JITTER_SECONDS)
+    usual = median(recent_seconds)
+    return usual + min(usual, MOST_SPARE_SECONDS)
 
 
 def settings_for(
