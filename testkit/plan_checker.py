@@ -102,11 +102,15 @@ class _Day:
         _require(not (self.is_at_depot and trips[0]), "a parked vehicle has a trip under way")
         _require(vehicle.max_trips is None or len(trips) - 1 <= vehicle.max_trips, "too many trips")
         for number, trip in enumerate(trips):
-            _check_cargo(problem, index, trip, is_loaded=number > 0)
+            earlier = [stop for each in trips[:number] for stop in each]
+            _check_cargo(problem, index, trip, earlier, is_loaded=number > 0)
+        for stop, order in enumerate(problem.orders):
+            is_collected = order.origin != NO_ORIGIN and order.origin in tour
+            _require(not is_collected or stop in tour, "collected goods are not delivered")
         self.steps = list(self._steps(place, trips))
 
     def _steps(self, place: int, trips: list[list[int]]) -> Iterator[_Step]:
-        orders = self.problem.orders
+        orders, under_way = self.problem.orders, self.vehicle.under_way
         for number, trip in enumerate(trips):
             release = max((orders[stop].release for stop in trip), default=-inf)
             _require(number or release <= self.vehicle.ready, "an order aboard is not released")
@@ -116,7 +120,8 @@ class _Day:
                 place = self.depot
             for turn, stop in enumerate(trip):
                 leg = self._leg(place, stop)
-                setup = 0.0 if turn and leg == (0, 0) else orders[stop].setup
+                is_set_up = turn or (not number and under_way and under_way.is_set_up)
+                setup = 0.0 if is_set_up and leg == (0, 0) else orders[stop].setup
                 yield _Step(stop, *leg, orders[stop].service + setup)
                 place = stop
         yield _Step(None, *self._leg(place, self.end), 0.0)
@@ -229,6 +234,7 @@ class _Day:
                 rested < inf and rested <= legal_end, "illegal overtime, or no time for a break"
             )
             _require(work <= vehicle.max_work + TOLERANCE, "too much work")
+            _require(finish <= vehicle.work_until + TOLERANCE, "too much work")
             _require(distance <= vehicle.max_distance + TOLERANCE, "too far")
             _require(driving <= vehicle.max_driving + TOLERANCE, "too much driving")
             _require(vehicle.max_stops is None or len(stops) <= vehicle.max_stops, "too many stops")
@@ -245,7 +251,9 @@ class _Day:
         )
 
 
-def _check_cargo(problem: Problem, index: int, trip: list[int], *, is_loaded: bool) -> None:
+def _check_cargo(
+    problem: Problem, index: int, trip: list[int], earlier: list[int], *, is_loaded: bool
+) -> None:
     vehicle, orders = problem.vehicles[index], problem.orders
     destinations = {order.origin: stop for stop, order in enumerate(orders)}
     for turn, stop in enumerate(trip):
@@ -253,15 +261,21 @@ def _check_cargo(problem: Problem, index: int, trip: list[int], *, is_loaded: bo
         _require(order.skills <= vehicle.skills, "a skill is missing")
         _require(order.vehicle in (ANY_VEHICLE, index), "an order is on the wrong vehicle")
         _require(is_loaded or order.loading != Loading.AT_DEPOT, "a parcel is not aboard")
-        is_carried_back = is_loaded and order.loading == Loading.ABOARD
+        _require(vehicle.on_duty or order.vehicle == index, "a vehicle is off duty")
+        depot = len(orders) if vehicle.depot is None else vehicle.depot
+        _require(order.depot in (None, depot), "an order is at another depot")
+        is_carried_back = (is_loaded and order.loading == Loading.ABOARD) or order.origin in earlier
         _require(not is_carried_back or problem.carry_back_price < inf, "a parcel is carried back")
-        _require(order.origin in (NO_ORIGIN, *trip[:turn]), "goods have not been collected")
-        _require(destinations.get(stop, stop) in trip, "collected goods are not delivered")
+        _require(
+            order.origin in (NO_ORIGIN, *earlier, *trip[:turn]), "goods have not been collected"
+        )
     for dimension, capacity in enumerate(vehicle.capacity):
-        off = {s: o.delivery[dimension] if o.delivery else 0 for s in trip for o in [orders[s]]}
+        stops = {*trip, *(destinations[s] for s in (*earlier, *trip) if s in destinations)}
+        off = {s: o.delivery[dimension] if o.delivery else 0 for s in stops for o in [orders[s]]}
         on = {s: o.pickup[dimension] if o.pickup else 0 for s in trip for o in [orders[s]]}
         on |= {stop: off[destinations[stop]] for stop in trip if stop in destinations}
         load = sum(off[stop] for stop in trip if orders[stop].origin == NO_ORIGIN)
+        load += sum(off[s] for s in stops if orders[s].origin in earlier and s not in earlier)
         if not is_loaded:
             stock = vehicle.under_way.stock[dimension] if vehicle.under_way else 0
             _require(load <= stock + TOLERANCE, "out of stock")

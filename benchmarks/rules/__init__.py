@@ -1,1 +1,1 @@
-"""The search under the further rules: pairs, depots, mixed fleets, and VROOM's problems."""
+"""The search on pairs, depots, mixed fleets, and VROOM's problems."""

@@ -26,6 +26,7 @@ from testkit.month.driver import Driver
 
 VANS = 4
 INTERVAL_SECONDS = 300
+MAX_HOLD_SECONDS = 3600
 GEOFENCE_METERS = 100
 ITERATIONS = 20
 # The busiest days have more orders than the vans can serve.
@@ -42,6 +43,7 @@ class Month:
         self._seed, self._pickup_share, self._chance = seed, pickup_share, Random(seed)
         self._fleet = generate_day(seed, orders=0, vehicles=VANS).fleet
         self._fleet.interval.CopyFrom(duration(INTERVAL_SECONDS))
+        self._fleet.max_hold.CopyFrom(duration(MAX_HOLD_SECONDS))
         self._fleet.geofence_meters, self._fleet.search.iterations = GEOFENCE_METERS, ITERATIONS
         self._planner, self._findings = InProcess(), Findings()
         self._orders: dict[str, Order] = {}

@@ -62,7 +62,7 @@ def test_a_mistake_gets_one_line(tmp_path, command, text, flags, cause):
 
 
 def replay_with_history(tmp_path, history):
-    fleet = {"depot": {"x": 0, "y": 0}, "vehicles": [van("V1")], "max_hold": "10800s"}
+    fleet = {"depot": {"x": 0, "y": 0}, "vehicles": [van("V1")], "wait_cost": 0}
     (tmp_path / "fleet.json").write_text(json.dumps(fleet))
     (tmp_path / "orders.csv").write_text("id,x,y,kg\nA,1000,0,1\n")
     (tmp_path / "past.csv").write_text(history)

@@ -98,7 +98,7 @@ def random_problem(seed, order_count, vehicle_count, *, metric=False, priced=Fal
 
 
 def with_rules(problem, generator):
-    """Each of the further rules is in about half of the problems too."""
+    """Each rule that the paper lacks is in about half of the problems too."""
     names = "pairs setup late depots homes breaks costs wages work limits speed profiles"
     uses = {name: generator.random() < 0.5 for name in names.split()}
     size, orders = problem.space.size, list(problem.orders)
@@ -149,10 +149,14 @@ def with_rules(problem, generator):
 
 def with_prices(problem, generator):
     """Waiting and carrying back have prices, so distance is no longer all that counts."""
+    wait_cost = generator.choice([0, 0.5])
     return replace(
         problem,
         orders=[
-            order._replace(leave_by=generator.choice([inf, generator.uniform(0, 200)]))
+            order._replace(
+                leave_by=generator.choice([inf, generator.uniform(0, 200)]),
+                wait_cost=wait_cost * generator.random(),
+            )
             for order in problem.orders
         ],
         vehicles=[v._replace(free_standing=generator.choice([inf, 20])) for v in problem.vehicles],

@@ -3,12 +3,12 @@ from dataclasses import replace
 from itertools import permutations, product
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from antfleet.colony import DEPOT, Budget, Memory, Settings, solve
+from antfleet.colony.paper.colony import check_fields
 from antfleet.colony.problem import NO_ORIGIN
-from antfleet.colony.rules import further_rules
 from testkit.plan_checker import IllegalPlanError, drive, judge
 from tests.colony.problems import random_problem
 
@@ -47,7 +47,11 @@ def assert_agrees_with_checker(problem, solution):
 @given(problems, st.sampled_from([("default", 1), ("default", 2), ("paper", 1)]))
 def test_the_checker_accepts_every_plan_and_agrees_on_its_cost(problem, method):
     preset, threads = method
-    assume(preset == "default" or not further_rules(problem))
+    if preset == "paper":
+        try:
+            check_fields(problem)
+        except ValueError:
+            reject()
     solution = solve(problem, Settings(Budget(iterations=3), preset, threads=threads))
     assert_agrees_with_checker(problem, solution)
 

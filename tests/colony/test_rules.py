@@ -1,4 +1,4 @@
-"""Worked cases of the further rules, on a line."""
+"""Worked cases of the rules that the paper lacks, on a line."""
 
 import pytest
 

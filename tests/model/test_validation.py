@@ -55,6 +55,7 @@ def rest(start, end):
         ({"metadata": {"": "no key"}}, "metadata"),
         ({"metadata": {str(n): "" for n in range(limits.MAX_METADATA_KEYS + 1)}}, "metadata"),
         ({"priority": 101}, "priority"),
+        ({"wait_cost": -1}, "wait_cost"),
         ({"skills": ["lift", " "]}, "skills[1]"),
         ({"ready": {"seconds": 10**15}}, "ready"),
         (
@@ -98,6 +99,8 @@ def test_an_order_that_breaks_a_rule_is_refused_by_field(change, field):
             "vehicles[1].start",
         ),
         ({"speed_kmh": 0}, "speed_kmh"),
+        ({"wait_cost": float("nan")}, "wait_cost"),
+        ({"wait_cost": 1, "search": {"preset": "PRESET_PAPER"}}, "wait_cost"),
         ({"search": {"time": {"seconds": 1}, "iterations": 5}}, "search.iterations"),
         ({"vehicles": [{"id": "a"}, {"id": "a"}]}, "vehicles[1].id"),
         ({"vehicles": [{"id": "a"}, {"id": "b", "tracker_id": "a"}]}, "vehicles[1].tracker_id"),

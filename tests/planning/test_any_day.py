@@ -168,7 +168,7 @@ class AnyDay(RuleBasedStateMachine):
             strict=True,
         ):
             self.no_limit_is_broken(assignment, vehicle)
-            self.no_further_rule_is_broken(assignment, vehicle)
+            self.no_term_of_a_vehicle_is_broken(assignment, vehicle)
             # A new shift takes back what was never reported.
             if (
                 vehicle.shift_start == earlier.shift_start
@@ -238,7 +238,7 @@ class AnyDay(RuleBasedStateMachine):
                 or max(accumulate(changes, initial=load)) <= CAPACITY + 1e-6
             )
 
-    def no_further_rule_is_broken(self, assignment, vehicle):
+    def no_term_of_a_vehicle_is_broken(self, assignment, vehicle):
         entries = {entry.order.id: entry for entry in self.fleet.state.orders}
         route, terms = self.fleet.route(vehicle.id), vehicle.terms
         planned = [s for s in assignment["stops"] if s["status"] == "planned" and "order_id" in s]

@@ -79,7 +79,7 @@ def test_ortools_1672_a_breakdown_strands_what_is_aboard_and_frees_the_rest():
 @pytest.mark.parametrize("is_next", [True, False])
 def test_vroom_719_a_parcel_that_can_only_be_late_is_still_planned(is_next):
     fleet = ManualFleet()
-    fleet.order("A", km(5), time_windows=window("09:00", "10:00"))
+    fleet.order("A", km(5), time_windows=window("09:00" if is_next else "09:30", "10:00"))
     if not is_next:
         fleet.order("first", km(4), time_windows=window("09:00", "09:10"), service="3000s")
     fleet.tick("08:56")

@@ -2,8 +2,9 @@
 
 import pytest
 
+from antfleet.model import fleet_settings
 from antfleet.planning.events import geofence
-from antfleet.planning.problem import fleet_problem, remaining
+from antfleet.planning.problem import orders, remaining
 from testkit.month.run import INTERVAL_SECONDS, Month
 
 LONGEST_WAIT = 3600 + INTERVAL_SECONDS
@@ -22,12 +23,12 @@ def test_two_days_with_unreliable_drivers_give_a_dispatcher_no_cause_for_complai
 
 
 def test_the_audit_notices_a_planner_that_knows_no_promises(monkeypatch):
-    monkeypatch.setattr(fleet_problem, "precedence", lambda *_, is_aboard: int(is_aboard))
+    monkeypatch.setattr(orders, "precedence", lambda *_, is_aboard: int(is_aboard))
     assert Month(seed=2).run(days=1).broken_by_choice
 
 
 def test_the_audit_notices_orders_that_wait_and_stops_that_are_missed(monkeypatch):
-    monkeypatch.setattr(fleet_problem.fleet_settings, "max_hold_seconds", lambda _: float("inf"))
+    monkeypatch.setattr(fleet_settings, "may_wait_all_day", lambda _: True)
     monkeypatch.setattr(geofence, "SHORTEST_VISIT_SECONDS", 200)
     found = Month(seed=3).run(days=1)
     assert found.longest_wait > LONGEST_WAIT

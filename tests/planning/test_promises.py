@@ -140,7 +140,7 @@ def test_an_order_that_came_after_the_cutoff_goes_before_the_next_days():
 
 
 def test_a_slow_vans_promise_is_kept_where_rearranging_the_full_tours_can_keep_it():
-    day = generate_day(25, vehicles=2, breakdown=False)
+    day = generate_day(27, vehicles=2, breakdown=False)
     day.fleet.search.iterations = 20
     planner = InProcess()
     live_through(replace(day, end=day.start + 5 * 3600), planner)

@@ -4,7 +4,7 @@ Places are numbered: the orders first, then the depot, then any others that vehi
 Any units will do, as long as each kind of quantity keeps to one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from math import inf
@@ -82,10 +82,12 @@ class Order(NamedTuple):
     loading: Loading = Loading.ANY_TRIP
     announced_vehicle: int = ANY_VEHICLE  # any other vehicle costs `Problem.move_price`
     leave_by: float = inf  # no other order keeps it waiting longer, at the depot or on the road
-    # The order at whose place its `delivery` is collected on the same trip. It has no amounts.
+    # The order at whose place its `delivery` is collected first. That one has no amounts.
     origin: int = NO_ORIGIN
     setup: float = 0.0  # adds to its service, unless the stop before is at the same place
     max_lateness: float = 0.0  # how long after its last window it may still be served
+    wait_cost: float = 0.0  # for each unit of time until its service starts, as `Vehicle.costs` are
+    depot: int | None = None  # only a vehicle that loads at this place may take it
 
 
 class UnderWay(NamedTuple):
@@ -94,6 +96,7 @@ class UnderWay(NamedTuple):
     place: int
     load: tuple[float, ...]  # everything aboard
     stock: tuple[float, ...]  # the part of it that can be delivered
+    is_set_up: bool = False  # it has just served an order there, so the next one needs no setup
 
 
 class Break(NamedTuple):
@@ -134,6 +137,8 @@ class Vehicle(NamedTuple):
     max_driving: float = inf
     speed_factor: float = 1.0
     profile: int = 0  # 0 travels in `Problem.space`, and 1 by the first of `Problem.profiles`
+    work_until: float = inf  # when `max_work` runs out, for one that has already begun its work
+    on_duty: bool = True  # if not, it serves only the orders that are bound to it
 
 
 @dataclass(frozen=True)
@@ -146,37 +151,51 @@ class Problem:
     reload: float = 0.0
     move_price: float = 0.0
     haste_price: float = 0.0
-    carry_back_price: float = inf  # of serving a parcel that is aboard on a later trip
+    carry_back_price: float = inf  # of delivering goods that are aboard on a later trip
     patience: float = 0.0  # how long an order may wait on the road after its `leave_by`
     profiles: Sequence[Matrix] = ()  # other ways to travel between the places of a `Matrix`
 
     def with_only(self, orders: Sequence[int]) -> "Problem":
         """The same problem with only these orders, which are numbered anew in this sequence."""
         places = [*orders, *range(len(self.orders), self.space.size)]
-        dropped = len(self.orders) - len(orders)
-        numbers = {order: number for number, order in enumerate(orders)}
-        kept = (self.orders[order] for order in orders)
+        numbers = {NOWHERE: NOWHERE} | {place: number for number, place in enumerate(places)}
         return replace(
-            self,
+            self.renumbered([self.orders[order] for order in orders], numbers.__getitem__),
             space=self.space.subset(places),
             profiles=[profile.subset(places) for profile in self.profiles],
-            orders=[
-                o if o.origin == NO_ORIGIN else o._replace(origin=numbers[o.origin]) for o in kept
-            ],
-            vehicles=[with_places_lowered(vehicle, dropped) for vehicle in self.vehicles],
         )
 
+    def renumbered(self, orders: Sequence[Order], number_of: Callable[[int], int]) -> "Problem":
+        """Has these orders, and new numbers for the places that they and the vehicles name."""
 
-def with_places_lowered(vehicle: Vehicle, by: int) -> Vehicle:
-    """The vehicle as it is in a problem with so many fewer orders."""
+        def moved(place: int | None) -> int | None:
+            return None if place is None else number_of(place)
 
-    def lowered(place: int | None) -> int | None:
-        return place if place is None or place == NOWHERE else place - by
+        orders = [
+            order
+            if order.origin == NO_ORIGIN and order.depot is None
+            else order._replace(origin=number_of(order.origin), depot=moved(order.depot))
+            for order in orders
+        ]
+        vehicles = [
+            v._replace(
+                under_way=v.under_way and v.under_way._replace(place=number_of(v.under_way.place)),
+                depot=moved(v.depot),
+                start=moved(v.start),
+                end=moved(v.end),
+            )
+            for v in self.vehicles
+        ]
+        return replace(self, orders=orders, vehicles=vehicles)
 
-    under_way = vehicle.under_way
-    return vehicle._replace(
-        under_way=under_way and under_way._replace(place=under_way.place - by),
-        depot=lowered(vehicle.depot),
-        start=lowered(vehicle.start),
-        end=lowered(vehicle.end),
-    )
+    def places_of(self, vehicle: Vehicle) -> tuple[int, int, int]:
+        """Returns where the vehicle starts, loads and ends."""
+        depot = len(self.orders) if vehicle.depot is None else vehicle.depot
+        start = vehicle.under_way.place if vehicle.under_way else vehicle.start
+        end = depot if vehicle.end is None else vehicle.end
+        return depot if start is None else start, depot, end
+
+    def starts_away(self, vehicle: Vehicle) -> bool:
+        """Whether the vehicle can serve orders before it has been to its depot."""
+        start, depot, _ = self.places_of(vehicle)
+        return vehicle.under_way is not None or start != depot

@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from math import inf
 
 import numpy as np
 
 from antfleet.colony.budget import Budget, BudgetMeter
+from antfleet.colony.checks import check_problem
 from antfleet.colony.default import colony as default
 from antfleet.colony.default.futures import Futures, live_through
+from antfleet.colony.default.neighbours import pack_with_neighbours
+from antfleet.colony.kernel.packing import pack
 from antfleet.colony.paper import colony as paper
 from antfleet.colony.problem import Coordinates, Order, Problem, Vehicle
-from antfleet.colony.rules import check_rules, further_rules
 from antfleet.colony.settings import Memory, Preset, SearchResult, Settings
-from antfleet.colony.timetable import Leg, TourTimer, timetable
+from antfleet.colony.timetable import Evaluator, Leg
 
 # What it takes to hand over the trails and the timetable once the search has stopped.
 CLOSING_SECONDS_PER_ORDER = 3e-6
@@ -46,22 +49,19 @@ def solve(
     """
     closing_seconds = CLOSING_SECONDS_PER_ORDER * len(problem.orders)
     meter = BudgetMeter(replace(settings.budget, seconds=settings.budget.seconds - closing_seconds))
-    if used := further_rules(problem):
-        check_rules(problem)
-        if settings.preset == "paper":
-            raise ValueError(f"the paper's colony lacks these rules: {', '.join(used)}")
+    check_problem(problem)
+    if settings.preset == "paper":
+        paper.check_fields(problem)
     if problem.orders and problem.vehicles:
         names = names or [str(place) for place in range(problem.space.size)]
-        found = _COLONIES[settings.preset](problem, settings, meter, memory, names)
+        is_paper = settings.preset == "paper"
+        packed = pack(problem, paper.NEIGHBOURS) if is_paper else pack_with_neighbours(problem)
+        found = _COLONIES[settings.preset](problem, packed, settings, meter, memory, names)
     else:
+        packed = pack(problem)
         found = SearchResult(memory._replace(tours=[[] for _ in problem.vehicles]), ants=0)
-    if used and problem.vehicles:
-        timer = TourTimer(problem)
-        timed = [timer.time(vehicle, tour) for vehicle, tour in enumerate(found.memory.tours)]
-        legs, cost = [each.legs for each in timed], sum(each.cost for each in timed)
-    else:
-        legs = timetable(problem, found.memory.tours)
-        cost = sum(leg.distance for route in legs for leg in route)
+    timed = Evaluator(packed).time(found.memory.tours)
+    legs = [tour.legs for tour in timed]
     served = {leg.to for route in legs for leg in route}
     overtimes = (
         route[-1].finish - vehicle.shift_end
@@ -76,7 +76,7 @@ def solve(
         memory=found.memory,
         ants=found.ants,
         seconds=meter.seconds,
-        cost=cost,
+        cost=sum(tour.cost for tour in timed),
     )
 
 
@@ -84,11 +84,12 @@ def solve(
 def compile_search(presets: tuple[Preset, ...] = ("default", "paper")) -> None:
     """Compile the search, or load it from the cache, so that no plan has to wait for that."""
     space = Coordinates(np.array([[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]]))
-    problem = Problem(space, [Order(), Order(windows=((0.0, inf),))], [Vehicle()])
-    for preset in presets:
+    plain = Problem(space, [Order(), Order()], [Vehicle()])
+    timed = replace(plain, orders=[Order(), Order(windows=((5.0, inf),))])
+    for preset, problem in product(presets, (plain, timed)):
         settings = Settings(Budget(iterations=1), preset)
         solve(problem, settings, solve(problem, settings).memory)
+    Evaluator(timed).obstacles([0])
     if "default" in presets:
-        solve(replace(problem, vehicles=[Vehicle(max_stops=2)]), Settings(Budget(iterations=1)))
-        futures = Futures(problem, ["known"], [[1]], next_plan=1.0, turnover=1.0, has_history=True)
-        live_through(futures, Settings(Budget(iterations=1)), [[]], {})
+        futures = Futures(timed, 1, [[1]], next_plan=1.0, turnover=1.0, has_history=True)
+        live_through(futures, Settings(Budget(iterations=1)), [[]])

@@ -1,20 +1,29 @@
-"""Tours as legs with their times, when every vehicle goes as early as it usefully can."""
+"""The evaluation as Python sees it: tours with their times, and what keeps an order out of any."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain, pairwise
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from antfleet.colony.kernel.arrays import TOLERANCE
-from antfleet.colony.kernel.network import measure
+from antfleet.colony.kernel.ant import new_ant
+from antfleet.colony.kernel.arrays import Flags, Floats
+from antfleet.colony.kernel.obstacles import OBSTACLE, find_obstacles
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.packing import pack
-from antfleet.colony.kernel.timing import LEG, write_legs
-from antfleet.colony.kernel.worksheet import allocate_worksheet
-from antfleet.colony.problem import DEPOT, Order, Problem, Tour, Vehicle
+from antfleet.colony.kernel.random import seeded_random
+from antfleet.colony.kernel.routes import allocate_routes
+from antfleet.colony.kernel.rules import LEGAL
+from antfleet.colony.kernel.timetable import CHEAPEST, EARLY, LEG, TIMED_TOUR, write_timetable
+from antfleet.colony.kernel.tours import flatten
+from antfleet.colony.problem import Problem, Tour
+from antfleet.colony.settings import Parameters
 
 
 class Leg(NamedTuple):
+    """A break has no length, and its time before `arrive` is driving towards the next stop."""
+
     to: int  # an order, DEPOT, BREAK or FINISH
     leave: float
     arrive: float
@@ -22,97 +31,83 @@ class Leg(NamedTuple):
     distance: float
 
 
-def timetable(
-    problem: Problem, tours: Sequence[Tour], not_before: Sequence[Sequence[float]] | None = None
-) -> list[list[Leg]]:
-    """`not_before` holds back the legs: it has a time for each that this returns without it."""
-    depot = len(problem.orders)
-    stops = [_stops(vehicle, tour) for vehicle, tour in zip(problem.vehicles, tours, strict=True)]
-    origins, destinations = [], []
-    for vehicle, route in zip(problem.vehicles, stops, strict=True):
-        places = [vehicle.under_way.place if vehicle.under_way else depot]
-        places += [depot if stop == DEPOT else stop for stop in route]
-        origins += places[:-1]
-        destinations += places[1:]
-    lengths, durations = measure(problem.space, origins, destinations)
-    travel = zip(lengths.tolist(), durations.tolist(), strict=True)
-    not_before = not_before or [[-inf] * len(route) for route in stops]
-    return [
-        _drive(problem, vehicle, route, times, travel)
-        for vehicle, route, times in zip(problem.vehicles, stops, not_before, strict=True)
-    ]
-
-
 class TimedTour(NamedTuple):
-    legs: list[Leg]  # none if it misses a time window
+    legs: list[Leg]  # none if it misses a time window, and none for breaks after its end
     cost: float
-    lateness: float
-    is_legal: bool  # leaving aside its load and its skills
+    is_legal: bool  # given that its trips may take its orders
 
 
-class TourTimer:
-    """Times the tours of a problem with further rules, just as the search does.
+class Obstacle(NamedTuple):
+    """Its fields are those of `kernel.obstacles.OBSTACLE`."""
 
-    A break is a leg of no length, whose time before `arrive` is driving towards the next stop.
-    Breaks that are left for after a route's end have no leg.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._packed = problem, pack(problem, 1, under_rules=True)
-        self._sheet = allocate_worksheet(self._packed)
-        self._legs = np.zeros(len(self._sheet.tour) + self._sheet.progress.shape[1], LEG)
-
-    def time(self, vehicle: int, tour: Tour, leave: float | None = None) -> TimedTour:
-        """The tour begins at `leave`, or else as late as costs nothing."""
-        ready = self._problem.vehicles[vehicle].ready
-        self._packed.vehicles["ready"][vehicle] = ready if leave is None else max(ready, leave)
-        self._sheet.tour[: len(tour)] = tour
-        count, cost, lateness, is_legal = write_legs(
-            self._packed, self._sheet, vehicle, len(tour), leave is not None, self._legs
-        )
-        return TimedTour(
-            [Leg(*leg) for leg in self._legs[:count].tolist()], cost, lateness, is_legal
-        )
+    rule: int
+    vehicle: int
+    stop: int
+    time: float
 
 
-def service_start(order: Order, arrival: float) -> float:
-    """When service can begin; infinite once the last window has closed."""
-    earliest = inf if order.windows else arrival
-    for start, end in order.windows:
-        if arrival <= end + 2 * TOLERANCE and start < earliest:
-            earliest = start
-    return arrival if earliest < arrival else earliest
+class Evaluator:
+    """Judges one problem's tours just as the search does. Each call is one into compiled code."""
 
+    def __init__(self, problem: Problem | PackedProblem) -> None:
+        packed = pack(problem) if isinstance(problem, Problem) else problem
+        self._packed = packed._replace(has=packed.has._replace(sums=True, timing=True))
+        self._routes = allocate_routes(packed)
 
-def _stops(vehicle: Vehicle, tour: Tour) -> list[int]:
-    """Where the vehicle drives to, which leaves out the first loading of one that is parked."""
-    if vehicle.under_way:
-        return [*tour, DEPOT]
-    return [*tour[1:], DEPOT] if tour else []
+    def time(self, tours: Sequence[Tour], departure: int = CHEAPEST) -> list[TimedTour]:
+        """Once a vehicle has set off, it goes on as early as it usefully can."""
+        return self._write(self._packed, tours, (), departure)[0]
 
+    def hold(self, tours: Sequence[Tour], not_before: Sequence[Sequence[float]]) -> list[TimedTour]:
+        """Times the tours with a time to wait until for each leg that is not a break."""
+        return self._write(self._packed, tours, [*chain.from_iterable(not_before)], EARLY)[0]
 
-def _drive(
-    problem: Problem,
-    vehicle: Vehicle,
-    stops: list[int],
-    not_before: Sequence[float],
-    travel: Iterator[tuple[float, float]],
-) -> list[Leg]:
-    legs: list[Leg] = []
-    free, at_depot, orders = vehicle.ready, vehicle.under_way is None, problem.orders
-    for index, (stop, (length, duration)) in enumerate(zip(stops, travel, strict=False)):
-        if not_before[index] > free:
-            free = not_before[index]
-        if stop == DEPOT:
-            legs.append(Leg(DEPOT, free, free + duration, free + duration, length))
-            free, at_depot = free + duration + problem.reload, True
-            continue
-        if at_depot:
-            trip = stops[index : stops.index(DEPOT, index)]
-            free, at_depot = max(free, *[orders[order].release for order in trip]), False
-        # Waiting before the leg rather than after it commits the vehicle later, at no cost.
-        start = service_start(orders[stop], free + duration)
-        leave = max(free, start - duration)
-        free = start + orders[stop].service
-        legs.append(Leg(stop, leave, start, free, length))
-    return legs
+    def latest_leaves(
+        self, tours: Sequence[Tour], margins: Floats, margin: float, stretch: float
+    ) -> Floats:
+        """Returns when each leg that is not a break must leave for nothing to be late or overtime.
+
+        Everything is taken to last `stretch` times as long, and to be due `margin` earlier.
+        """
+        packed = self._packed
+        orders, vehicles, gaps = packed.orders.copy(), packed.vehicles.copy(), packed.gaps.copy()
+        orders["closes"] = orders["due"] - margins
+        gaps[:, 0] -= margin
+        orders["service"] *= stretch
+        vehicles["pace"] *= stretch
+        vehicles["latest_return"] = vehicles["shift_end"] - margin
+        vehicles["work_until"] -= margin
+        cautious = packed._replace(orders=orders, vehicles=vehicles, gaps=gaps)
+        return self._write(cautious, tours, (), EARLY, wants_legs=False)[1]
+
+    def obstacles(self, orders: Sequence[int]) -> list[Obstacle]:
+        """A vehicle under way counts as having delivered all that is aboard, in no time."""
+        packed = self._packed._replace(headroom=self._packed.capacity)
+        ant = new_ant(packed, Parameters(), np.zeros((0, 0)), seeded_random(0))
+        found, scope = np.zeros(len(orders), OBSTACLE), np.arange(packed.depot, dtype=np.int32)
+        find_obstacles(packed, self._routes, ant, scope, np.array(orders, np.int32), found)
+        return list(map(Obstacle._make, found.tolist()))
+
+    def qualified(self, order: int) -> Flags:
+        """By vehicle: whether it is on duty, and has the order's depot and skills."""
+        return np.asarray(self._packed.refusals[self._packed.orders["needs"][order]] == LEGAL)
+
+    def _write(
+        self,
+        packed: PackedProblem,
+        tours: Sequence[Tour],
+        holds: Sequence[float],
+        departure: int,
+        *,
+        wants_legs: bool = True,
+    ) -> tuple[list[TimedTour], Floats]:
+        flat, timed = flatten(tours), np.zeros(len(packed.vehicles), TIMED_TOUR)
+        rows, latest = np.zeros(len(flat) + len(packed.breaks), LEG), np.zeros(len(flat))
+        not_before = np.concatenate([holds, np.full(len(flat), -inf)])
+        timed["broken"], packed = LEGAL, packed._replace(has=packed.has._replace(rests=True))
+        write_timetable(packed, self._routes, flat, not_before, departure, rows, latest, timed)
+        legs = list(map(Leg._make, rows[: timed["end"].max(initial=0) * wants_legs].tolist()))
+        spans = zip(pairwise([0, *timed["end"].tolist()]), timed.tolist(), strict=True)
+        return [
+            TimedTour(legs[a:b], cost, rule == LEGAL) for (a, b), (_, cost, rule) in spans
+        ], latest

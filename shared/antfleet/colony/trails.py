@@ -22,7 +22,7 @@ class Trails:
     arcs: NDArray[np.void]  # those that differ from the background; their ends index `names`
     background: float
     plan_cost: float  # of the plan that they led to
-    leaving: Mapping[str, float] = field(default_factory=dict)  # on orders that left in futures
+    leaving: Mapping[str, float] = field(default_factory=dict)  # kept for the format; always empty
 
     def to_bytes(self) -> bytes:
         names = json.dumps({"names": list(self.names), "leaving": dict(self.leaving)}).encode()

@@ -8,7 +8,8 @@ from antfleet.colony.default.ants import send_ants
 from antfleet.colony.default.cooling import cost_per_order
 from antfleet.colony.default.neighbours import pack_with_neighbours
 from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
-from antfleet.colony.kernel.packing import PackedProblem, pack
+from antfleet.colony.kernel.packed import PackedProblem
+from antfleet.colony.kernel.packing import pack
 from antfleet.colony.kernel.pheromone import fresh_levels
 from antfleet.colony.kernel.random import seeded_random
 from antfleet.colony.kernel.tours import END, flatten, unflatten

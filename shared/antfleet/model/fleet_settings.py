@@ -35,9 +35,12 @@ def keep_finished_seconds(fleet: Fleet) -> float:
 
 
 def max_hold_seconds(fleet: Fleet) -> float:
-    """Returns infinity for a day or more, which lifts the bound."""
-    seconds = _seconds(fleet, "max_hold", 3600.0)
-    return seconds if seconds < DAY_SECONDS else inf
+    return inf if may_wait_all_day(fleet) else _seconds(fleet, "max_hold", inf)
+
+
+def may_wait_all_day(fleet: Fleet) -> bool:
+    """A `max_hold` of a day or more lifts every default limit and price on waiting."""
+    return _seconds(fleet, "max_hold", 0.0) >= DAY_SECONDS
 
 
 def drift_threshold_seconds(fleet: Fleet) -> float:

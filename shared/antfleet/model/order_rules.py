@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.dimensions import folded_amounts
-from antfleet.model.further_rules import ORDER_RULES
 from antfleet.model.times import seconds_of
 from antfleet.v1.order_pb2 import Order, Origin
 
@@ -72,7 +71,10 @@ class ParsedOrder(NamedTuple):
     vehicle_id: str
     is_delivery: bool
     has_origin: bool
-    has_further_rules: bool
+    setup: float
+    max_lateness: float
+    wait_cost: float | None
+    depot_id: str
     has_metadata: bool
     place: Pair
 
@@ -93,7 +95,10 @@ def parse(order: Order) -> ParsedOrder:
         given.get("vehicle_id", ""),
         "delivery" in given or "pickup" not in given or "origin" in given,
         "origin" in given,
-        not ORDER_RULES.isdisjoint(given),
+        seconds_of(given["setup"]) if "setup" in given else 0.0,
+        seconds_of(given["max_lateness"]) if "max_lateness" in given else 0.0,
+        given.get("wait_cost"),
+        given.get("depot_id", ""),
         "metadata" in given,
         pair_of(order.location),
     )

@@ -1,8 +1,8 @@
 """What makes depots, homes, breaks, costs and limits valid. Every check raises InvalidError."""
 
 from antfleet.model import limits, sites
-from antfleet.model.further_rules import rules_of_vehicle
 from antfleet.model.local_time import DAY_SECONDS, break_hours, shift_hours
+from antfleet.model.paper_preset import lacking_for_fleet, lacking_for_vehicle
 from antfleet.model.times import seconds_of
 from antfleet.model.values import (
     InvalidError,
@@ -14,7 +14,7 @@ from antfleet.model.values import (
     check_location_kind,
     check_name,
 )
-from antfleet.v1.fleet_pb2 import OBJECTIVE_FINISH, PRESET_PAPER, Fleet, Vehicle
+from antfleet.v1.fleet_pb2 import PRESET_PAPER, Fleet, Vehicle
 
 LAST_VEHICLE = "is the last of a fleet with no depot: add another first, or erase the fleet"
 _NOT_IN_THE_PAPER = 'is a rule that the preset "paper" lacks'
@@ -32,10 +32,8 @@ def check_depots(fleet: Fleet) -> None:
             raise InvalidError(f"{field}.id", "is already used by another depot")
         check_location(f"{field}.location", depot.location)
         check_location_kind(depot.location, sites.centre_of(fleet), f"{field}.location")
-    if fleet.search.preset == PRESET_PAPER and (
-        fleet.depots or fleet.objective == OBJECTIVE_FINISH
-    ):
-        raise InvalidError("depots" if fleet.depots else "objective", _NOT_IN_THE_PAPER)
+    if fleet.search.preset == PRESET_PAPER and (lacking := lacking_for_fleet(fleet)):
+        raise InvalidError(lacking[0], _NOT_IN_THE_PAPER)
 
 
 def check_vehicle_rules(vehicle: Vehicle) -> None:
@@ -74,7 +72,7 @@ def _check_breaks(vehicle: Vehicle) -> None:
 
 def check_vehicle_in_fleet(vehicle: Vehicle, fleet: Fleet) -> None:
     """Checks what depends on the fleet's settings."""
-    if not (used := rules_of_vehicle(vehicle)) and fleet.HasField("depot"):
+    if not (used := lacking_for_vehicle(vehicle)) and fleet.HasField("depot"):
         return
     depots = sites.depots_of(fleet)
     if vehicle.depot_id and vehicle.depot_id not in depots:

@@ -80,6 +80,8 @@ def _check_any_order(order: Order) -> None:
                 _check_time_windows(value)
             case "priority":
                 check_between(field, value, 0, limits.MAX_PRIORITY)
+            case "wait_cost":
+                check_between(field, value, 0, limits.MAX_AMOUNT)
             case "skills":
                 check_skills(value)
             case "ready":
@@ -224,6 +226,7 @@ def check_fleet(fleet: Fleet) -> None:
     if fleet.HasField("service_radius_km"):
         check_between("service_radius_km", fleet.service_radius_km, 0.001, 1_000_000)
     check_between("move_price_meters", fleet.move_price_meters, 0, limits.MAX_PLANE_METERS)
+    check_between("wait_cost", fleet.wait_cost, 0, limits.MAX_AMOUNT)
     check_between("geofence_meters", fleet.geofence_meters, 0, 10_000)
     _check_search(fleet.search)
     _check_vehicles(fleet)

@@ -36,7 +36,6 @@ from antfleet.planning.writing import PlanWriter
 from antfleet.travel.roads import Roads
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1.event_pb2 import Event, Rejection, Window
-from antfleet.v1.fleet_pb2 import PRESET_PAPER
 from antfleet.v1.state_pb2 import FleetState
 
 # A larger fleet breaks some promise in most windows, and a second try would delay every plan.
@@ -151,8 +150,7 @@ class _Planner:
         travel = TravelTimes(ledger.fleet, places, self._roads, self._expectation.locations)
         self.travel_seconds += perf_counter() - started
 
-        for vehicle in ledger.vehicles.values():
-            advance(ledger, vehicle, travel)
+        advance(ledger, travel)
         fleet_problem, explanations = remaining_problem(ledger, self._day, travel, far)
         announced = fleet_problem.announced_tours(ledger)
         decision = self._decide(fleet_problem, travel, announced)
@@ -185,7 +183,7 @@ class _Planner:
         A quote starts from the same tours, so any room that it has offered is found here.
         """
         ledger, names, problem = self._ledger, fleet_problem.names, fleet_problem.problem
-        if not decision.unserved or ledger.fleet.search.preset == PRESET_PAPER:
+        if not decision.unserved or ledger.is_paper:
             return None
         left_out, newcomer = {names[order] for order in decision.unserved}, ledger.sole_newcomer
         is_breaking = not left_out.isdisjoint(ledger.promised)

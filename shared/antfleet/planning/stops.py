@@ -19,7 +19,7 @@ from antfleet.v1.state_pb2 import VehicleState
 class StopMaker:
     def __init__(self, ledger: Ledger, fleet_problem: FleetProblem, travel: TravelTimes) -> None:
         self._ledger, self._entries, self._travel = ledger, fleet_problem.entries, travel
-        self._origins = fleet_problem.origins if fleet_problem.is_under_rules else set()
+        self._origins = fleet_problem.origins
 
     def stops(self, vehicle: VehicleState, legs: Sequence[Leg]) -> list[Stop]:
         stops = [self._stop(vehicle, leg) for leg in legs or self._way_to_its_end(vehicle)]

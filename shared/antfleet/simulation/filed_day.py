@@ -44,6 +44,8 @@ def plan_ahead(day: Day, roads: Roads | None = None) -> tuple[Plan, Schedule]:
     fleet.CopyFrom(day.fleet)
     fleet.dispatch = DISPATCH_IMMEDIATE
     fleet.ClearField("cutoff")
+    if not fleet.HasField("wait_cost"):
+        fleet.wait_cost = 0.0
     if not fleet.HasField("max_hold"):
         fleet.max_hold.CopyFrom(duration(DAY_SECONDS))  # No order waits for one that is to come.
     window = Window(

@@ -112,6 +112,9 @@ class TravelTimes:
         meters, seconds = measure(ends, 0, 1)
         return float(meters), float(seconds)
 
+    def meters(self, origins: Sequence[int], destinations: Sequence[int]) -> NDArray[np.float64]:
+        return measure(self._roads or self._estimates, origins, destinations)[0]
+
     def table(self, places: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Meters and seconds from each of these places to each."""
         rows = np.array(places)

@@ -26,7 +26,7 @@ from antfleet.v1 import location_pb2 as antfleet_dot_v1_dot_location__pb2
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/fleet.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x1egoogle/protobuf/duration.proto\"\x84\x08\n\x05\x46leet\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05\x64\x65pot\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12&\n\x08vehicles\x18\x03 \x03(\x0b\x32\x14.antfleet.v1.Vehicle\x12\x10\n\x08timezone\x18\x04 \x01(\t\x12+\n\x08interval\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12!\n\x05goods\x18\x06 \x01(\x0e\x32\x12.antfleet.v1.Goods\x12\'\n\x08progress\x18\x07 \x01(\x0e\x32\x15.antfleet.v1.Progress\x12!\n\x05\x63lock\x18\x08 \x01(\x0e\x32\x12.antfleet.v1.Clock\x12)\n\x06reload\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06\x63utoff\x18\n \x01(\t\x12#\n\x06travel\x18\x0b \x01(\x0e\x32\x13.antfleet.v1.Travel\x12\x16\n\tspeed_kmh\x18\x0c \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rdetour_factor\x18\r \x01(\x01H\x01\x88\x01\x01\x12\'\n\x08rounding\x18\x0e \x01(\x0e\x32\x15.antfleet.v1.Rounding\x12\x1e\n\x11service_radius_km\x18\x0f \x01(\x01H\x02\x88\x01\x01\x12\'\n\x08\x64ispatch\x18\x10 \x01(\x0e\x32\x15.antfleet.v1.Dispatch\x12\x30\n\rsafety_margin\x18\x11 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1e\n\x11move_price_meters\x18\x12 \x01(\x01H\x03\x88\x01\x01\x12\x17\n\x0fgeofence_meters\x18\x13 \x01(\x01\x12/\n\x0csilent_after\x18\x14 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x30\n\rkeep_finished\x18\x15 \x01(\x0b\x32\x19.google.protobuf.Duration\x12#\n\x06search\x18\x16 \x01(\x0b\x32\x13.antfleet.v1.Search\x12+\n\x08max_hold\x18\x17 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x0f\x64rift_threshold\x18\x18 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\"\n\x06\x64\x65pots\x18\x19 \x03(\x0b\x32\x12.antfleet.v1.Depot\x12)\n\tobjective\x18\x1a \x01(\x0e\x32\x16.antfleet.v1.ObjectiveB\x0c\n\n_speed_kmhB\x10\n\x0e_detour_factorB\x14\n\x12_service_radius_kmB\x14\n\x12_move_price_meters\"<\n\x05\x44\x65pot\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\"\xa3\x06\n\x07Vehicle\x12\n\n\x02id\x18\x01 \x01(\t\x12\x34\n\x08\x63\x61pacity\x18\x02 \x03(\x0b\x32\".antfleet.v1.Vehicle.CapacityEntry\x12!\n\x05shift\x18\x03 \x01(\x0b\x32\x12.antfleet.v1.Shift\x12/\n\x0cmax_overtime\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06skills\x18\x05 \x03(\t\x12\x16\n\tmax_trips\x18\x06 \x01(\rH\x00\x88\x01\x01\x12*\n\x06status\x18\x07 \x01(\x0e\x32\x1a.antfleet.v1.VehicleStatus\x12\x12\n\ntracker_id\x18\x08 \x01(\t\x12\x10\n\x08\x64\x65pot_id\x18\t \x01(\t\x12$\n\x05start\x18\n \x01(\x0b\x32\x15.antfleet.v1.Location\x12\"\n\x03\x65nd\x18\x0b \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x14\n\x07returns\x18\x0c \x01(\x08H\x01\x88\x01\x01\x12\"\n\x06\x62reaks\x18\r \x03(\x0b\x32\x12.antfleet.v1.Break\x12!\n\x05\x63osts\x18\x0e \x01(\x0b\x32\x12.antfleet.v1.Costs\x12+\n\x08max_work\x18\x0f \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\tmax_stops\x18\x10 \x01(\rH\x02\x88\x01\x01\x12\x1c\n\x0fmax_distance_km\x18\x11 \x01(\x01H\x03\x88\x01\x01\x12\x19\n\x0cspeed_factor\x18\x12 \x01(\x01H\x04\x88\x01\x01\x12\x34\n\x08metadata\x18\x13 \x03(\x0b\x32\".antfleet.v1.Vehicle.MetadataEntry\x1a/\n\rCapacityEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_max_tripsB\n\n\x08_returnsB\x0c\n\n_max_stopsB\x12\n\x10_max_distance_kmB\x0f\n\r_speed_factor\"P\n\x05\x42reak\x12\r\n\x05start\x18\x01 \x01(\t\x12\x0b\n\x03\x65nd\x18\x02 \x01(\t\x12+\n\x08\x64uration\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\"H\n\x05\x43osts\x12\r\n\x05\x66ixed\x18\x01 \x01(\x01\x12\x13\n\x06per_km\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08per_hour\x18\x03 \x01(\x01\x42\t\n\x07_per_km\"#\n\x05Shift\x12\r\n\x05start\x18\x01 \x01(\t\x12\x0b\n\x03\x65nd\x18\x02 \x01(\t\"\xae\x01\n\x06Search\x12#\n\x06preset\x18\x01 \x01(\x0e\x32\x13.antfleet.v1.Preset\x12\'\n\x04time\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\niterations\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x14\n\x07threads\x18\x05 \x01(\rH\x01\x88\x01\x01\x42\r\n\x0b_iterationsB\n\n\x08_threads*\x8a\x01\n\rVehicleStatus\x12\x1e\n\x1aVEHICLE_STATUS_UNSPECIFIED\x10\x00\x12\x1c\n\x18VEHICLE_STATUS_AVAILABLE\x10\x01\x12\x1b\n\x17VEHICLE_STATUS_OFF_DUTY\x10\x02\x12\x1e\n\x1aVEHICLE_STATUS_BROKEN_DOWN\x10\x03*A\n\x05Goods\x12\x15\n\x11GOODS_UNSPECIFIED\x10\x00\x12\x11\n\rGOODS_PARCELS\x10\x01\x12\x0e\n\nGOODS_BULK\x10\x02*Q\n\x08Progress\x12\x18\n\x14PROGRESS_UNSPECIFIED\x10\x00\x12\x15\n\x11PROGRESS_REPORTED\x10\x01\x12\x14\n\x10PROGRESS_ASSUMED\x10\x02*@\n\x05\x43lock\x12\x15\n\x11\x43LOCK_UNSPECIFIED\x10\x00\x12\x0e\n\nCLOCK_WALL\x10\x01\x12\x10\n\x0c\x43LOCK_MANUAL\x10\x02*H\n\x06Travel\x12\x16\n\x12TRAVEL_UNSPECIFIED\x10\x00\x12\x10\n\x0cTRAVEL_ROADS\x10\x01\x12\x14\n\x10TRAVEL_ESTIMATED\x10\x02*b\n\x08Rounding\x12\x18\n\x14ROUNDING_UNSPECIFIED\x10\x00\x12\x11\n\rROUNDING_NONE\x10\x01\x12\x14\n\x10ROUNDING_NEAREST\x10\x02\x12\x13\n\x0fROUNDING_DIMACS\x10\x03*O\n\x08\x44ispatch\x12\x18\n\x14\x44ISPATCH_UNSPECIFIED\x10\x00\x12\x11\n\rDISPATCH_HOLD\x10\x01\x12\x16\n\x12\x44ISPATCH_IMMEDIATE\x10\x02*P\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_COST\x10\x01\x12\x14\n\x10OBJECTIVE_FINISH\x10\x02*F\n\x06Preset\x12\x16\n\x12PRESET_UNSPECIFIED\x10\x00\x12\x12\n\x0ePRESET_DEFAULT\x10\x01\x12\x10\n\x0cPRESET_PAPER\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/fleet.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x1egoogle/protobuf/duration.proto\"\xaa\x08\n\x05\x46leet\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05\x64\x65pot\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12&\n\x08vehicles\x18\x03 \x03(\x0b\x32\x14.antfleet.v1.Vehicle\x12\x10\n\x08timezone\x18\x04 \x01(\t\x12+\n\x08interval\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12!\n\x05goods\x18\x06 \x01(\x0e\x32\x12.antfleet.v1.Goods\x12\'\n\x08progress\x18\x07 \x01(\x0e\x32\x15.antfleet.v1.Progress\x12!\n\x05\x63lock\x18\x08 \x01(\x0e\x32\x12.antfleet.v1.Clock\x12)\n\x06reload\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06\x63utoff\x18\n \x01(\t\x12#\n\x06travel\x18\x0b \x01(\x0e\x32\x13.antfleet.v1.Travel\x12\x16\n\tspeed_kmh\x18\x0c \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rdetour_factor\x18\r \x01(\x01H\x01\x88\x01\x01\x12\'\n\x08rounding\x18\x0e \x01(\x0e\x32\x15.antfleet.v1.Rounding\x12\x1e\n\x11service_radius_km\x18\x0f \x01(\x01H\x02\x88\x01\x01\x12\'\n\x08\x64ispatch\x18\x10 \x01(\x0e\x32\x15.antfleet.v1.Dispatch\x12\x30\n\rsafety_margin\x18\x11 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1e\n\x11move_price_meters\x18\x12 \x01(\x01H\x03\x88\x01\x01\x12\x17\n\x0fgeofence_meters\x18\x13 \x01(\x01\x12/\n\x0csilent_after\x18\x14 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x30\n\rkeep_finished\x18\x15 \x01(\x0b\x32\x19.google.protobuf.Duration\x12#\n\x06search\x18\x16 \x01(\x0b\x32\x13.antfleet.v1.Search\x12+\n\x08max_hold\x18\x17 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x0f\x64rift_threshold\x18\x18 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\"\n\x06\x64\x65pots\x18\x19 \x03(\x0b\x32\x12.antfleet.v1.Depot\x12)\n\tobjective\x18\x1a \x01(\x0e\x32\x16.antfleet.v1.Objective\x12\x16\n\twait_cost\x18\x1b \x01(\x01H\x04\x88\x01\x01\x42\x0c\n\n_speed_kmhB\x10\n\x0e_detour_factorB\x14\n\x12_service_radius_kmB\x14\n\x12_move_price_metersB\x0c\n\n_wait_cost\"<\n\x05\x44\x65pot\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\"\xa3\x06\n\x07Vehicle\x12\n\n\x02id\x18\x01 \x01(\t\x12\x34\n\x08\x63\x61pacity\x18\x02 \x03(\x0b\x32\".antfleet.v1.Vehicle.CapacityEntry\x12!\n\x05shift\x18\x03 \x01(\x0b\x32\x12.antfleet.v1.Shift\x12/\n\x0cmax_overtime\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0e\n\x06skills\x18\x05 \x03(\t\x12\x16\n\tmax_trips\x18\x06 \x01(\rH\x00\x88\x01\x01\x12*\n\x06status\x18\x07 \x01(\x0e\x32\x1a.antfleet.v1.VehicleStatus\x12\x12\n\ntracker_id\x18\x08 \x01(\t\x12\x10\n\x08\x64\x65pot_id\x18\t \x01(\t\x12$\n\x05start\x18\n \x01(\x0b\x32\x15.antfleet.v1.Location\x12\"\n\x03\x65nd\x18\x0b \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x14\n\x07returns\x18\x0c \x01(\x08H\x01\x88\x01\x01\x12\"\n\x06\x62reaks\x18\r \x03(\x0b\x32\x12.antfleet.v1.Break\x12!\n\x05\x63osts\x18\x0e \x01(\x0b\x32\x12.antfleet.v1.Costs\x12+\n\x08max_work\x18\x0f \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\tmax_stops\x18\x10 \x01(\rH\x02\x88\x01\x01\x12\x1c\n\x0fmax_distance_km\x18\x11 \x01(\x01H\x03\x88\x01\x01\x12\x19\n\x0cspeed_factor\x18\x12 \x01(\x01H\x04\x88\x01\x01\x12\x34\n\x08metadata\x18\x13 \x03(\x0b\x32\".antfleet.v1.Vehicle.MetadataEntry\x1a/\n\rCapacityEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_max_tripsB\n\n\x08_returnsB\x0c\n\n_max_stopsB\x12\n\x10_max_distance_kmB\x0f\n\r_speed_factor\"P\n\x05\x42reak\x12\r\n\x05start\x18\x01 \x01(\t\x12\x0b\n\x03\x65nd\x18\x02 \x01(\t\x12+\n\x08\x64uration\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\"H\n\x05\x43osts\x12\r\n\x05\x66ixed\x18\x01 \x01(\x01\x12\x13\n\x06per_km\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08per_hour\x18\x03 \x01(\x01\x42\t\n\x07_per_km\"#\n\x05Shift\x12\r\n\x05start\x18\x01 \x01(\t\x12\x0b\n\x03\x65nd\x18\x02 \x01(\t\"\xae\x01\n\x06Search\x12#\n\x06preset\x18\x01 \x01(\x0e\x32\x13.antfleet.v1.Preset\x12\'\n\x04time\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\niterations\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x14\n\x07threads\x18\x05 \x01(\rH\x01\x88\x01\x01\x42\r\n\x0b_iterationsB\n\n\x08_threads*\x8a\x01\n\rVehicleStatus\x12\x1e\n\x1aVEHICLE_STATUS_UNSPECIFIED\x10\x00\x12\x1c\n\x18VEHICLE_STATUS_AVAILABLE\x10\x01\x12\x1b\n\x17VEHICLE_STATUS_OFF_DUTY\x10\x02\x12\x1e\n\x1aVEHICLE_STATUS_BROKEN_DOWN\x10\x03*A\n\x05Goods\x12\x15\n\x11GOODS_UNSPECIFIED\x10\x00\x12\x11\n\rGOODS_PARCELS\x10\x01\x12\x0e\n\nGOODS_BULK\x10\x02*Q\n\x08Progress\x12\x18\n\x14PROGRESS_UNSPECIFIED\x10\x00\x12\x15\n\x11PROGRESS_REPORTED\x10\x01\x12\x14\n\x10PROGRESS_ASSUMED\x10\x02*@\n\x05\x43lock\x12\x15\n\x11\x43LOCK_UNSPECIFIED\x10\x00\x12\x0e\n\nCLOCK_WALL\x10\x01\x12\x10\n\x0c\x43LOCK_MANUAL\x10\x02*H\n\x06Travel\x12\x16\n\x12TRAVEL_UNSPECIFIED\x10\x00\x12\x10\n\x0cTRAVEL_ROADS\x10\x01\x12\x14\n\x10TRAVEL_ESTIMATED\x10\x02*b\n\x08Rounding\x12\x18\n\x14ROUNDING_UNSPECIFIED\x10\x00\x12\x11\n\rROUNDING_NONE\x10\x01\x12\x14\n\x10ROUNDING_NEAREST\x10\x02\x12\x13\n\x0fROUNDING_DIMACS\x10\x03*O\n\x08\x44ispatch\x12\x18\n\x14\x44ISPATCH_UNSPECIFIED\x10\x00\x12\x11\n\rDISPATCH_HOLD\x10\x01\x12\x16\n\x12\x44ISPATCH_IMMEDIATE\x10\x02*P\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_COST\x10\x01\x12\x14\n\x10OBJECTIVE_FINISH\x10\x02*F\n\x06Preset\x12\x16\n\x12PRESET_UNSPECIFIED\x10\x00\x12\x12\n\x0ePRESET_DEFAULT\x10\x01\x12\x10\n\x0cPRESET_PAPER\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,40 +37,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_VEHICLE_CAPACITYENTRY']._serialized_options = b'8\001'
   _globals['_VEHICLE_METADATAENTRY']._loaded_options = None
   _globals['_VEHICLE_METADATAENTRY']._serialized_options = b'8\001'
-  _globals['_VEHICLESTATUS']._serialized_start=2370
-  _globals['_VEHICLESTATUS']._serialized_end=2508
-  _globals['_GOODS']._serialized_start=2510
-  _globals['_GOODS']._serialized_end=2575
-  _globals['_PROGRESS']._serialized_start=2577
-  _globals['_PROGRESS']._serialized_end=2658
-  _globals['_CLOCK']._serialized_start=2660
-  _globals['_CLOCK']._serialized_end=2724
-  _globals['_TRAVEL']._serialized_start=2726
-  _globals['_TRAVEL']._serialized_end=2798
-  _globals['_ROUNDING']._serialized_start=2800
-  _globals['_ROUNDING']._serialized_end=2898
-  _globals['_DISPATCH']._serialized_start=2900
-  _globals['_DISPATCH']._serialized_end=2979
-  _globals['_OBJECTIVE']._serialized_start=2981
-  _globals['_OBJECTIVE']._serialized_end=3061
-  _globals['_PRESET']._serialized_start=3063
-  _globals['_PRESET']._serialized_end=3133
+  _globals['_VEHICLESTATUS']._serialized_start=2408
+  _globals['_VEHICLESTATUS']._serialized_end=2546
+  _globals['_GOODS']._serialized_start=2548
+  _globals['_GOODS']._serialized_end=2613
+  _globals['_PROGRESS']._serialized_start=2615
+  _globals['_PROGRESS']._serialized_end=2696
+  _globals['_CLOCK']._serialized_start=2698
+  _globals['_CLOCK']._serialized_end=2762
+  _globals['_TRAVEL']._serialized_start=2764
+  _globals['_TRAVEL']._serialized_end=2836
+  _globals['_ROUNDING']._serialized_start=2838
+  _globals['_ROUNDING']._serialized_end=2936
+  _globals['_DISPATCH']._serialized_start=2938
+  _globals['_DISPATCH']._serialized_end=3017
+  _globals['_OBJECTIVE']._serialized_start=3019
+  _globals['_OBJECTIVE']._serialized_end=3099
+  _globals['_PRESET']._serialized_start=3101
+  _globals['_PRESET']._serialized_end=3171
   _globals['_FLEET']._serialized_start=101
-  _globals['_FLEET']._serialized_end=1129
-  _globals['_DEPOT']._serialized_start=1131
-  _globals['_DEPOT']._serialized_end=1191
-  _globals['_VEHICLE']._serialized_start=1194
-  _globals['_VEHICLE']._serialized_end=1997
-  _globals['_VEHICLE_CAPACITYENTRY']._serialized_start=1824
-  _globals['_VEHICLE_CAPACITYENTRY']._serialized_end=1871
-  _globals['_VEHICLE_METADATAENTRY']._serialized_start=1873
-  _globals['_VEHICLE_METADATAENTRY']._serialized_end=1920
-  _globals['_BREAK']._serialized_start=1999
-  _globals['_BREAK']._serialized_end=2079
-  _globals['_COSTS']._serialized_start=2081
-  _globals['_COSTS']._serialized_end=2153
-  _globals['_SHIFT']._serialized_start=2155
-  _globals['_SHIFT']._serialized_end=2190
-  _globals['_SEARCH']._serialized_start=2193
-  _globals['_SEARCH']._serialized_end=2367
+  _globals['_FLEET']._serialized_end=1167
+  _globals['_DEPOT']._serialized_start=1169
+  _globals['_DEPOT']._serialized_end=1229
+  _globals['_VEHICLE']._serialized_start=1232
+  _globals['_VEHICLE']._serialized_end=2035
+  _globals['_VEHICLE_CAPACITYENTRY']._serialized_start=1862
+  _globals['_VEHICLE_CAPACITYENTRY']._serialized_end=1909
+  _globals['_VEHICLE_METADATAENTRY']._serialized_start=1911
+  _globals['_VEHICLE_METADATAENTRY']._serialized_end=1958
+  _globals['_BREAK']._serialized_start=2037
+  _globals['_BREAK']._serialized_end=2117
+  _globals['_COSTS']._serialized_start=2119
+  _globals['_COSTS']._serialized_end=2191
+  _globals['_SHIFT']._serialized_start=2193
+  _globals['_SHIFT']._serialized_end=2228
+  _globals['_SEARCH']._serialized_start=2231
+  _globals['_SEARCH']._serialized_end=2405
 # @@protoc_insertion_point(module_scope)

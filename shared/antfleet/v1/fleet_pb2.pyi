@@ -245,6 +245,7 @@ class Fleet(_message.Message):
     DRIFT_THRESHOLD_FIELD_NUMBER: _builtins.int
     DEPOTS_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
+    WAIT_COST_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Taken from the route when sent by HTTP."""
     timezone: _builtins.str
@@ -270,6 +271,10 @@ class Fleet(_message.Message):
     geofence_meters: _builtins.float
     """A stay this close to a stop reports it as done. Default 0, which is off."""
     objective: Global___Objective.ValueType
+    wait_cost: _builtins.float
+    """What an hour of each customer's waiting costs, in the currency of the vehicles' `costs`.
+    By default orders with no deadline have a small one, unless `max_hold` is a day or more.
+    """
     @_builtins.property
     def depot(self) -> _location_pb2.Location:
         """The default depot. It is required, unless there are `depots` or every vehicle has a `start`."""
@@ -301,7 +306,7 @@ class Fleet(_message.Message):
     @_builtins.property
     def max_hold(self) -> _duration_pb2.Duration:
         """The longest that an order with no deadline waits for company while a vehicle could take it.
-        Default 3600s.
+        By default `wait_cost` alone limits that.
         """
 
     @_builtins.property
@@ -343,10 +348,11 @@ class Fleet(_message.Message):
         drift_threshold: _duration_pb2.Duration | None = ...,
         depots: _abc.Iterable[Global___Depot] | None = ...,
         objective: Global___Objective.ValueType = ...,
+        wait_cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "depot", b"depot", "detour_factor", b"detour_factor", "drift_threshold", b"drift_threshold", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "reload", b"reload", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "_wait_cost", b"_wait_cost", "depot", b"depot", "detour_factor", b"detour_factor", "drift_threshold", b"drift_threshold", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "reload", b"reload", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "wait_cost", b"wait_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "depots", b"depots", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "drift_threshold", b"drift_threshold", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "objective", b"objective", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor", "_move_price_meters", b"_move_price_meters", "_service_radius_km", b"_service_radius_km", "_speed_kmh", b"_speed_kmh", "_wait_cost", b"_wait_cost", "clock", b"clock", "cutoff", b"cutoff", "depot", b"depot", "depots", b"depots", "detour_factor", b"detour_factor", "dispatch", b"dispatch", "drift_threshold", b"drift_threshold", "geofence_meters", b"geofence_meters", "goods", b"goods", "id", b"id", "interval", b"interval", "keep_finished", b"keep_finished", "max_hold", b"max_hold", "move_price_meters", b"move_price_meters", "objective", b"objective", "progress", b"progress", "reload", b"reload", "rounding", b"rounding", "safety_margin", b"safety_margin", "search", b"search", "service_radius_km", b"service_radius_km", "silent_after", b"silent_after", "speed_kmh", b"speed_kmh", "timezone", b"timezone", "travel", b"travel", "vehicles", b"vehicles", "wait_cost", b"wait_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__detour_factor: _TypeAlias = _typing.Literal["detour_factor"]  # noqa: Y015
     _WhichOneofArgType__detour_factor: _TypeAlias = _typing.Literal["_detour_factor", b"_detour_factor"]  # noqa: Y015
@@ -356,6 +362,8 @@ class Fleet(_message.Message):
     _WhichOneofArgType__service_radius_km: _TypeAlias = _typing.Literal["_service_radius_km", b"_service_radius_km"]  # noqa: Y015
     _WhichOneofReturnType__speed_kmh: _TypeAlias = _typing.Literal["speed_kmh"]  # noqa: Y015
     _WhichOneofArgType__speed_kmh: _TypeAlias = _typing.Literal["_speed_kmh", b"_speed_kmh"]  # noqa: Y015
+    _WhichOneofReturnType__wait_cost: _TypeAlias = _typing.Literal["wait_cost"]  # noqa: Y015
+    _WhichOneofArgType__wait_cost: _TypeAlias = _typing.Literal["_wait_cost", b"_wait_cost"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__detour_factor) -> _WhichOneofReturnType__detour_factor | None: ...
     @_typing.overload
@@ -364,6 +372,8 @@ class Fleet(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__service_radius_km) -> _WhichOneofReturnType__service_radius_km | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_kmh) -> _WhichOneofReturnType__speed_kmh | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__wait_cost) -> _WhichOneofReturnType__wait_cost | None: ...
 
 Global___Fleet: _TypeAlias = Fleet  # noqa: Y015
 

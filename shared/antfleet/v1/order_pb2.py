@@ -27,7 +27,7 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/order.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf2\x05\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x32\n\x08\x64\x65livery\x18\x03 \x03(\x0b\x32 .antfleet.v1.Order.DeliveryEntry\x12.\n\x06pickup\x18\x04 \x03(\x0b\x32\x1e.antfleet.v1.Order.PickupEntry\x12*\n\x07service\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12-\n\x0ctime_windows\x18\x06 \x03(\x0b\x32\x17.antfleet.v1.TimeWindow\x12\x10\n\x08priority\x18\x07 \x01(\r\x12\x0e\n\x06skills\x18\x08 \x03(\t\x12)\n\x05ready\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nvehicle_id\x18\n \x01(\t\x12\x10\n\x08\x66leet_id\x18\x0b \x01(\t\x12+\n\x07\x63reated\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06origin\x18\r \x01(\x0b\x32\x13.antfleet.v1.Origin\x12\x10\n\x08\x64\x65pot_id\x18\x0e \x01(\t\x12(\n\x05setup\x18\x0f \x01(\x0b\x32\x19.google.protobuf.Duration\x12/\n\x0cmax_lateness\x18\x10 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x08metadata\x18\x11 \x03(\x0b\x32 .antfleet.v1.Order.MetadataEntry\x1a/\n\rDeliveryEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bPickupEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x8c\x01\n\x06Origin\x12\'\n\x08location\x18\x01 \x01(\x0b\x32\x15.antfleet.v1.Location\x12*\n\x07service\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12-\n\x0ctime_windows\x18\x03 \x03(\x0b\x32\x17.antfleet.v1.TimeWindow\"`\n\nTimeWindow\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestampb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61ntfleet/v1/order.proto\x12\x0b\x61ntfleet.v1\x1a\x1a\x61ntfleet/v1/location.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x98\x06\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08location\x18\x02 \x01(\x0b\x32\x15.antfleet.v1.Location\x12\x32\n\x08\x64\x65livery\x18\x03 \x03(\x0b\x32 .antfleet.v1.Order.DeliveryEntry\x12.\n\x06pickup\x18\x04 \x03(\x0b\x32\x1e.antfleet.v1.Order.PickupEntry\x12*\n\x07service\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12-\n\x0ctime_windows\x18\x06 \x03(\x0b\x32\x17.antfleet.v1.TimeWindow\x12\x10\n\x08priority\x18\x07 \x01(\r\x12\x0e\n\x06skills\x18\x08 \x03(\t\x12)\n\x05ready\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nvehicle_id\x18\n \x01(\t\x12\x10\n\x08\x66leet_id\x18\x0b \x01(\t\x12+\n\x07\x63reated\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06origin\x18\r \x01(\x0b\x32\x13.antfleet.v1.Origin\x12\x10\n\x08\x64\x65pot_id\x18\x0e \x01(\t\x12(\n\x05setup\x18\x0f \x01(\x0b\x32\x19.google.protobuf.Duration\x12/\n\x0cmax_lateness\x18\x10 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x08metadata\x18\x11 \x03(\x0b\x32 .antfleet.v1.Order.MetadataEntry\x12\x16\n\twait_cost\x18\x12 \x01(\x01H\x00\x88\x01\x01\x1a/\n\rDeliveryEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bPickupEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a/\n\rMetadataEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_wait_cost\"\x8c\x01\n\x06Origin\x12\'\n\x08location\x18\x01 \x01(\x0b\x32\x15.antfleet.v1.Location\x12*\n\x07service\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12-\n\x0ctime_windows\x18\x03 \x03(\x0b\x32\x17.antfleet.v1.TimeWindow\"`\n\nTimeWindow\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestampb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,15 +41,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ORDER_METADATAENTRY']._loaded_options = None
   _globals['_ORDER_METADATAENTRY']._serialized_options = b'8\001'
   _globals['_ORDER']._serialized_start=134
-  _globals['_ORDER']._serialized_end=888
-  _globals['_ORDER_DELIVERYENTRY']._serialized_start=745
-  _globals['_ORDER_DELIVERYENTRY']._serialized_end=792
-  _globals['_ORDER_PICKUPENTRY']._serialized_start=794
-  _globals['_ORDER_PICKUPENTRY']._serialized_end=839
-  _globals['_ORDER_METADATAENTRY']._serialized_start=841
-  _globals['_ORDER_METADATAENTRY']._serialized_end=888
-  _globals['_ORIGIN']._serialized_start=891
-  _globals['_ORIGIN']._serialized_end=1031
-  _globals['_TIMEWINDOW']._serialized_start=1033
-  _globals['_TIMEWINDOW']._serialized_end=1129
+  _globals['_ORDER']._serialized_end=926
+  _globals['_ORDER_DELIVERYENTRY']._serialized_start=769
+  _globals['_ORDER_DELIVERYENTRY']._serialized_end=816
+  _globals['_ORDER_PICKUPENTRY']._serialized_start=818
+  _globals['_ORDER_PICKUPENTRY']._serialized_end=863
+  _globals['_ORDER_METADATAENTRY']._serialized_start=865
+  _globals['_ORDER_METADATAENTRY']._serialized_end=912
+  _globals['_ORIGIN']._serialized_start=929
+  _globals['_ORIGIN']._serialized_end=1069
+  _globals['_TIMEWINDOW']._serialized_start=1071
+  _globals['_TIMEWINDOW']._serialized_end=1167
 # @@protoc_insertion_point(module_scope)

@@ -104,6 +104,7 @@ class Order(_message.Message):
     SETUP_FIELD_NUMBER: _builtins.int
     MAX_LATENESS_FIELD_NUMBER: _builtins.int
     METADATA_FIELD_NUMBER: _builtins.int
+    WAIT_COST_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     priority: _builtins.int
     """From 0 to 100. One order outranks any number of orders of lower priority."""
@@ -113,6 +114,8 @@ class Order(_message.Message):
     """On the inbound topic, in place of the record's key."""
     depot_id: _builtins.str
     """The depot that holds it, or takes its pickup. Default: any."""
+    wait_cost: _builtins.float
+    """What an hour of its customer's waiting costs, in place of the fleet's `wait_cost`."""
     @_builtins.property
     def location(self) -> _location_pb2.Location: ...
     @_builtins.property
@@ -179,12 +182,15 @@ class Order(_message.Message):
         setup: _duration_pb2.Duration | None = ...,
         max_lateness: _duration_pb2.Duration | None = ...,
         metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        wait_cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "ready", b"ready", "service", b"service", "setup", b"setup"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_wait_cost", b"_wait_cost", "created", b"created", "location", b"location", "max_lateness", b"max_lateness", "origin", b"origin", "ready", b"ready", "service", b"service", "setup", b"setup", "wait_cost", b"wait_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["created", b"created", "delivery", b"delivery", "depot_id", b"depot_id", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "max_lateness", b"max_lateness", "metadata", b"metadata", "origin", b"origin", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "setup", b"setup", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_wait_cost", b"_wait_cost", "created", b"created", "delivery", b"delivery", "depot_id", b"depot_id", "fleet_id", b"fleet_id", "id", b"id", "location", b"location", "max_lateness", b"max_lateness", "metadata", b"metadata", "origin", b"origin", "pickup", b"pickup", "priority", b"priority", "ready", b"ready", "service", b"service", "setup", b"setup", "skills", b"skills", "time_windows", b"time_windows", "vehicle_id", b"vehicle_id", "wait_cost", b"wait_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__wait_cost: _TypeAlias = _typing.Literal["wait_cost"]  # noqa: Y015
+    _WhichOneofArgType__wait_cost: _TypeAlias = _typing.Literal["_wait_cost", b"_wait_cost"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__wait_cost) -> _WhichOneofReturnType__wait_cost | None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
 

@@ -161,4 +161,4 @@ def test_trips_have_a_price_only_where_the_depot_is_far(depot, is_priced):
     packed = pack(problem, 20)
     searcher = Searcher(packed, Parameters(), fresh_levels(packed, 7, 1.0), seeded_random(0, 0))
     searcher.start_from(flatten([]), fill=True)
-    assert (cooling_for(problem, searcher, Budget(1)).first_trip_price > 0) == is_priced
+    assert (cooling_for(searcher, Budget(1), 60).first_trip_price > 0) == is_priced

@@ -24,7 +24,7 @@ from antfleet.colony.kernel.random import seeded_random
 from antfleet.colony.kernel.retention import collect_trails
 from antfleet.colony.kernel.tours import flatten, unflatten
 from antfleet.colony.paper import local_search, rules
-from antfleet.colony.paper.colony import Colony
+from antfleet.colony.paper.colony import NEIGHBOURS, Colony
 from antfleet.colony.paper.construction import construct
 from tests.colony.problems import on_a_plane
 
@@ -36,7 +36,8 @@ ROW = on_a_plane((1, 0), (2, 0), (4, 0), (0, 0))
 
 
 def colony_of(problem, memory=Memory(), names=None):  # noqa: B008
-    return Colony(problem, 0, memory, names or [str(place) for place in range(problem.space.size)])
+    names = names or [str(place) for place in range(problem.space.size)]
+    return Colony(problem, pack(problem, NEIGHBOURS), 0, memory, names)
 
 
 def tau(colony, one, other):

@@ -47,3 +47,8 @@ def test_a_depot_is_read_only_for_a_fleet_that_names_its_depots(read_cells):
 @pytest.mark.parametrize("field", ["setup", "max_lateness"])
 def test_further_durations_are_read_like_service(read_cells, field):
     assert read_cells(f"{field} (min)", "5")[0][field] == "300s"
+
+
+@pytest.mark.parametrize(("cell", "cost"), [("2.5", 2.5), ("0", 0), ("", None)])
+def test_a_wait_cost_of_zero_is_not_the_same_as_none(read_cells, cell, cost):
+    assert read_cells("Waiting cost", cell)[0].get("wait_cost") == cost

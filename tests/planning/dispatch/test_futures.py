@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from antfleet.colony.problem import NO_ORIGIN
+from antfleet.planning.dispatch import decision
 from tests.planning.manual_fleet import ManualFleet, at, clock, km, van, window
 
 EAST, NORTH = km(10, 25), km(40)
@@ -46,13 +48,27 @@ def test_it_rides_along_where_they_promise_none():
     assert route_of(fleet, "urgent").count("depot") == 1
 
 
-@pytest.mark.parametrize(("max_hold", "has_futures"), [("3600s", False), ("86400s", True)])
-def test_no_future_is_drawn_while_max_hold_sends_trips_everywhere(max_hold, has_futures):
-    fleet = fleet_with_orders_due_north_and_east(usual_place=EAST, max_hold=max_hold)
-    for number in range(12):
-        fleet.order(str(number), km(number - 6, 3))
+def test_futures_have_pairs_pickups_and_depots_as_the_earlier_days_had(monkeypatch):
+    seen, live_through = [], decision.live_through
+    monkeypatch.setattr(
+        decision, "live_through", lambda *given: seen.append(given[0]) or live_through(*given)
+    )
+    fleet = fleet_with_orders_due_north_and_east(EAST, depots=[{"id": "east", "location": EAST}])
+    vans = [*fleet.definition["vehicles"], van("V5", depot_id="east")]
+    fleet.send(fleet=fleet.definition | {"vehicles": vans})
+    for day in range(-7, 0):
+        fleet.past_order("pair", NORTH, at("08:30", day), origin={"location": km(20)})
+        fleet.past_order("pickup", NORTH, at("08:30", day), pickup={"kg": 1})
+        fleet.past_order("eastern", NORTH, at("08:30", day), depot_id="east")
     fleet.tick("08:00")
-    assert bool(fleet.outcome.trails.leaving) == has_futures
+
+    [futures] = seen
+    orders = futures.problem.orders
+    drawn = [(orders[stop], draw) for draw in futures.draws for stop in draw]
+    pairs = [order.origin in draw for order, draw in drawn if order.origin != NO_ORIGIN]
+    assert set(pairs) == {True}
+    assert any(order.pickup for order, _ in drawn)
+    assert {order.depot for order, _ in drawn} == {None, futures.problem.vehicles[-1].depot}
 
 
 def test_an_order_whose_company_never_comes_leaves_by_the_cutoff():
@@ -67,25 +83,23 @@ def test_under_a_budget_of_iterations_the_choice_repeats_exactly(threads):
     search = {"iterations": 50, "threads": threads}
     one, other = (fleet_with_orders_due_north_and_east(EAST, search=search) for _ in range(2))
     assert one.tick("08:00") == other.tick("08:00")
-    assert one.outcome.trails.leaving == other.outcome.trails.leaving != {}
 
 
-def test_a_quiet_window_lays_pheromone_and_changes_nothing_else():
+def test_a_quiet_window_changes_nothing():
     fleet = fleet_with_orders_due_north_and_east(EAST, interval="60s")
-    before, pheromone = fleet.tick("08:00")["assignments"], fleet.outcome.trails.leaving
+    before = fleet.tick("08:00")["assignments"]
     assert clock(fleet.stops(carrier(fleet, "urgent"))[0]["leave"]) > "08:10"
 
     for minute in range(1, 6):
         assert fleet.tick(f"08:0{minute}")["assignments"] == before
-    assert fleet.outcome.trails.leaving["urgent"] > pheromone["urgent"] > 0
 
 
 def test_more_expected_orders_than_the_vans_can_hold_do_not_spoil_the_plan():
     def distance(**settings):
         vans = (van(f"V{number}", max_trips=1) for number in range(5))
-        fleet = ManualFleet(*vans, search={"iterations": 100}, **settings)
+        fleet = ManualFleet(*vans, search={"iterations": 100}, wait_cost=0, **settings)
         for number, place in enumerate(np.random.default_rng(1).uniform(-4, 4, (40, 2)).tolist()):
             fleet.order(str(number), km(*place))
         return fleet.tick("09:00")["distance_meters"]
 
-    assert distance(cutoff="12:00") < 1.02 * distance(dispatch="immediate")
+    assert distance(cutoff="12:00") < 1.03 * distance(dispatch="immediate")

@@ -30,7 +30,7 @@ def leaves(fleet, order):
 
 @pytest.mark.parametrize("goods", [{}, PICKUP], ids=["parcels", "pickups"])
 @pytest.mark.parametrize("terms", [{}, {"shift": None}], ids=["shift", "no shift"])
-@pytest.mark.parametrize(("max_hold", "minutes"), [(None, 60), ("1200s", 20)])
+@pytest.mark.parametrize(("max_hold", "minutes"), [("3600s", 60), ("1200s", 20)])
 def test_vroom_756_orders_with_no_deadline_leave_within_max_hold(goods, terms, max_hold, minutes):
     fleet = PlaneFleet(2, terms, progress="assumed", interval="300s", max_hold=max_hold)
     fleet.tick("08:00")
@@ -46,7 +46,7 @@ def test_vroom_756_orders_with_no_deadline_leave_within_max_hold(goods, terms, m
 @pytest.mark.parametrize("dispatch", ["hold", "immediate"])
 @pytest.mark.parametrize("kg", [1, 10], ids=["one trip would do", "two trips"])
 def test_an_order_with_no_deadline_does_not_wait_for_an_afternoon_window(dispatch, kg):
-    fleet = PlaneFleet(dispatch=dispatch, cutoff="15:00")
+    fleet = PlaneFleet(dispatch=dispatch, cutoff="15:00", max_hold="3600s")
     fleet.order("afternoon", xy(10), "15:00-16:00", kg=kg)
     fleet.order("any-time", xy(10, 1))
     fleet.tick("08:00")
@@ -56,7 +56,7 @@ def test_an_order_with_no_deadline_does_not_wait_for_an_afternoon_window(dispatc
 @pytest.mark.parametrize("dispatch", ["hold", "immediate"])
 @pytest.mark.parametrize("goods", [{}, PICKUP], ids=["parcels", "pickups"])
 def test_nor_does_it_wait_for_one_on_the_road(dispatch, goods):
-    fleet = PlaneFleet(1, {"max_trips": 1}, dispatch=dispatch)
+    fleet = PlaneFleet(1, {"max_trips": 1}, dispatch=dispatch, max_hold="3600s")
     fleet.order("morning", xy(1), "08:00-08:30")
     fleet.order("noon", xy(5), "12:00-12:30")
     fleet.order("any-time", xy(5, 4), **goods)
@@ -67,7 +67,7 @@ def test_nor_does_it_wait_for_one_on_the_road(dispatch, goods):
 
 @pytest.mark.parametrize("idle_kg", [10, 1], ids=["its whole trip", "what the van can carry"])
 def test_an_overdue_order_goes_to_a_van_that_has_come_free(idle_kg):
-    fleet = PlaneFleet(1, interval="600s", cutoff="15:00", progress="assumed")
+    fleet = PlaneFleet(1, interval="600s", cutoff="15:00", progress="assumed", max_hold="3600s")
     fleet.order("long", xy(60), "08:00-10:05")
     fleet.tick("08:00")
     fleet.order("light", xy(5), kg=1)
@@ -92,9 +92,9 @@ def test_vroom_1074_immediate_does_early_what_costs_nothing_to_do_early():
         fleet.order("A", xy(3), "15:00-16:00")
         fleet.order("B", xy(4))
         fleet.order("C", xy(4, 1))
-        plan = fleet.tick("08:00")
+        fleet.tick("08:00")
         assert max(clock(fleet.status(name)["arrive"]) for name in "BC") <= "08:30"
-        assert plan["distance_meters"] == pytest.approx(9123, abs=1)
+        assert sum(stop["distance_meters"] for stop in fleet.stops()) == pytest.approx(9123, abs=1)
 
 
 @pytest.mark.parametrize("kg", [1, 10], ids=["stops", "trips"])
@@ -113,7 +113,7 @@ def test_that_holds_for_orders_with_a_deadline_and_on_both_sides_of_the_wait(kg,
 @pytest.mark.parametrize("first_due", ["08:00-09:00", "08:00-16:45", None])
 @pytest.mark.parametrize("second_due", ["16:00-16:30", "08:00-16:30"])
 def test_under_hold_a_van_does_not_leave_only_to_stand(cutoff, goods, first_due, second_due):
-    fleet = PlaneFleet(progress="assumed", interval="600s", cutoff=cutoff)
+    fleet = PlaneFleet(progress="assumed", interval="600s", cutoff=cutoff, max_hold="3600s")
     fleet.order("A", xy(8), first_due, **goods)
     fleet.order("B", xy(8, 1), second_due, **goods)
     stops = fleet.tick_through("08:00", "16:50")["V1"]
@@ -143,7 +143,11 @@ def test_it_comes_back_in_the_middle_of_a_busy_trip_but_not_just_to_save_distanc
     fleet.tick("08:00")
     fleet.order("any-time", xy(3, 1))
     fleet.tick("08:01")
-    assert fleet.route()[20:] == ["depot", "any-time", "depot"]
+    assert [name for name in fleet.route() if name != "break"][20:] == [
+        "depot",
+        "any-time",
+        "depot",
+    ]
     fleet.order("urgent", xy(-2), "08:00-09:30")
     fleet.tick("08:02")
     assert fleet.reasons == {}

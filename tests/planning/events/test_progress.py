@@ -8,7 +8,7 @@ from tests.planning.manual_fleet import ManualFleet, PlaneFleet, clock, km, van,
 def on_the_road(**settings):
     """V1 has left at 08:00 for A, 10 km north, with B aboard for 1 km beyond."""
     fleet = ManualFleet(van("V1", tracker_id="imei-1", max_overtime="7200s"), **settings)
-    fleet.order("A", km(10), service="300s")
+    fleet.order("A", km(10), service="300s", wait_cost=10)
     fleet.order("B", km(11, 1))
     fleet.order("C", km(9, 3))
     fleet.tick("08:00")

@@ -59,7 +59,7 @@ def test_a_van_on_its_way_home_turns_round_and_the_parcels_take_up_its_room(flee
     assert (sorted(fleet.route("V1")), fleet.reasons) == (["A", "B", "depot"], {"P": "no_room"})
 
 
-@pytest.mark.parametrize("terms", [{}, {"setup": "60s"}], ids=["plain", "under further rules"])
+@pytest.mark.parametrize("terms", [{}, {"setup": "60s"}], ids=["plain", "with a setup"])
 def test_a_van_that_a_transfer_has_overloaded_picks_up_nothing_until_it_has_room(fleet, terms):
     fleet.send(vehicle=van("V1", max_trips=1))
     fleet.order("D", xy(12), "10:00-11:00", kg=3, priority=1, vehicle_id="V1")

@@ -92,7 +92,7 @@ def test_a_limit_covers_the_whole_day_and_not_each_plan(limit):
         fleet.order(name, xy(10))
         fleet.tick(time)
     assert [fleet.status(name)["status"] for name in "ABC"] == ["done", "done", "unassigned"]
-    assert "max_stops" in fleet.status("C")["detail"]
+    assert f"Raise the {next(iter(limit))} of V1" in fleet.status("C")["detail"]
     fleet.tick("08:00", day=1)
     assert fleet.route() == ["C", "depot"]
 

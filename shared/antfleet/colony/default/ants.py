@@ -3,19 +3,20 @@
 from math import inf, log
 
 from antfleet.colony.default.crossing import best_crossing, cross_trips
-from antfleet.colony.default.rebuild import priced_cost, rebuild
+from antfleet.colony.default.rebuild import rebuild
 from antfleet.colony.default.ruin import ruin
 from antfleet.colony.default.trip_moves import move_trip, split_trip
 from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, take
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.kernel.best import Best, beats_best, compare_waiting, save_best
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.edits import keep, refresh_touched, undo
-from antfleet.colony.kernel.feasibility import max_overtime
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.edits import evaluate_touched, keep, undo
+from antfleet.colony.kernel.objective import max_overtime, priced_cost
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
 from antfleet.colony.kernel.random import below, uniform
 from antfleet.colony.kernel.routes import Routes, is_loading, next_of, trip_of
+from antfleet.colony.kernel.rules import LEGAL
 
 ANTS_PER_ITERATION = 250
 MOST_REINFORCED_PER_ITERATION = 250
@@ -70,14 +71,12 @@ def _send_ant(
     centre = as_int64(scope[below(ant.random, len(scope))])
     ant.state[0].removed = 0
 
-    # Crossing and splitting would part pairs.
-    may_cross = problem.has.windows and not problem.has.pairs
-    other_cut = best_crossing(problem, routes, centre, allowance) if may_cross else NONE
+    other_cut = best_crossing(problem, routes, centre, allowance) if problem.has.windows else NONE
     if other_cut != NONE and cross_trips(problem, routes, ant, centre, other_cut):
-        if not refresh_touched(problem, routes):
+        if not evaluate_touched(problem, routes):
             return False
-    elif _trips_are_worth_moving(problem) and uniform(ant.random) < TRIP_MOVE_SHARE:
-        if not (move_trip(problem, routes, ant, centre) and refresh_touched(problem, routes)):
+    elif problem.has.movable_trips and uniform(ant.random) < TRIP_MOVE_SHARE:
+        if not (move_trip(problem, routes, ant, centre) and evaluate_touched(problem, routes)):
             return False
     else:
         if totals.waiting and uniform(ant.random) < WAITING_CENTRE_SHARE:
@@ -108,7 +107,7 @@ def _rebuild_around(
         is_stale = True
     else:
         cut, other_cut = ruin(problem, routes, ant, centre, mean_trip)
-        refresh_touched(problem, routes)
+        evaluate_touched(problem, routes)
         crosses = cut != NONE and uniform(ant.random) < CROSSING_SHARE
         is_stale = crosses and cross_trips(problem, routes, ant, cut, other_cut)
         if (
@@ -120,38 +119,35 @@ def _rebuild_around(
             if not move_trip(problem, routes, ant, next_of(routes, as_int64(ant.cut_trips[0]))):
                 return False
     if is_stale:
-        refresh_touched(problem, routes)
+        evaluate_touched(problem, routes)
     return rebuild(problem, routes, ant, cost_limit) and _all_legal(routes)
 
 
 @inlined
 def _is_worth_splitting(problem: PackedProblem, routes: Routes, order: int) -> bool:
-    """A trip under way can come back for an order that waits, and any trip instead of standing."""
+    """A vehicle with goods aboard can come back for a waiting order, and any to avoid standing."""
     trip = trip_of(routes, order)
-    if trip == NONE or problem.has.pairs:
+    if trip == NONE:
         return False
-    if routes.totals[0].waiting and not is_loading(problem, trip):
+    if routes.totals[0].waiting and (
+        not is_loading(problem, trip) or problem.orders[order].origin != NONE
+    ):
         return True
-    return bool(problem.has.priced_waiting and routes.departures[trip].waiting_cost > 0)
+    return bool(problem.has.priced_times and routes.trips[trip].stands_too_long)
 
 
 @inlined
 def _has_trip_to_refit(problem: PackedProblem, routes: Routes, ant: Ant) -> bool:
     """Removing the other ends of pairs can have emptied and closed the trip since it was cut."""
-    has_choice = len(problem.rules.kinds) > 1 and ant.state[0].cut_trips
+    has_choice = problem.has.mixed_fleet and ant.state[0].cut_trips
     return bool(has_choice and routes.trips[ant.cut_trips[0]].size)
-
-
-@inlined
-def _trips_are_worth_moving(problem: PackedProblem) -> bool:
-    return (problem.has.reloads and problem.has.shifts) or problem.has.unlike_vehicles
 
 
 @inlined
 def _all_legal(routes: Routes) -> bool:
     legal = True
     for slot in range(routes.totals[0].touched):
-        legal &= routes.of_vehicle[routes.touched[slot]].legal
+        legal &= routes.of_vehicle[routes.touched[slot]].broken == LEGAL
     return legal
 
 

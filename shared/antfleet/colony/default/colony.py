@@ -6,17 +6,17 @@ import numpy as np
 
 from antfleet.colony.budget import BudgetMeter
 from antfleet.colony.default.cooling import cooling_for
-from antfleet.colony.default.neighbours import pack_with_neighbours
 from antfleet.colony.default.savings import savings_tours
 from antfleet.colony.default.searcher import Searcher
 from antfleet.colony.default.threads import search_in_parallel
 from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
 from antfleet.colony.kernel.arrays import Ints
 from antfleet.colony.kernel.network import measure
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import fresh_levels
 from antfleet.colony.kernel.random import seeded_random
 from antfleet.colony.kernel.retention import collect_trails, retain
+from antfleet.colony.kernel.rules import LEGAL
 from antfleet.colony.kernel.tours import flatten, unflatten
 from antfleet.colony.problem import Problem
 from antfleet.colony.settings import Memory, SearchResult, Settings
@@ -28,9 +28,13 @@ SCARCE_SHARE = 0.5
 
 
 def search(
-    problem: Problem, settings: Settings, meter: BudgetMeter, memory: Memory, names: Sequence[str]
+    problem: Problem,
+    packed: PackedProblem,
+    settings: Settings,
+    meter: BudgetMeter,
+    memory: Memory,
+    names: Sequence[str],
 ) -> SearchResult:
-    packed = pack_with_neighbours(problem)
     # Among few orders, greedy ants would all build the same few plans.
     q0 = min(settings.parameters.q0, max(0.7, 1 - 10 / len(problem.orders) ** 2))
     parameters = settings.parameters._replace(q0=q0)
@@ -49,7 +53,7 @@ def search(
         _first_tours(problem, packed, memory), _filling_order(problem, packed), fill=True
     )
     first_tours, first = lead.best_tours(), lead.score
-    cooling = cooling_for(problem, lead, settings.budget)
+    cooling = cooling_for(lead, settings.budget, len(problem.orders))
     if searchers:
         search_in_parallel(
             problem.space, lead, searchers, meter, cooling, np.random.default_rng(settings.seed)
@@ -67,7 +71,9 @@ def search(
 def _first_tours(problem: Problem, packed: PackedProblem, memory: Memory) -> Ints:
     """Savings know of loads and lengths alone, so other problems are built by insertion."""
     has = packed.has
-    is_plain = not (has.windows or has.restrictions or has.rules or packed.orders["rank"].any())
+    is_plain = not (has.windows or has.restrictions or has.pairs or packed.orders["rank"].any())
+    ways = packed.vehicles[["depot", "end", "fixed_cost", "distance_cost"]].tolist()
+    is_plain &= len(set(ways)) == 1 and ways[0][:2] == (packed.depot, packed.depot)
     if is_plain and not any(memory.tours):
         return savings_tours(problem.space, packed)
     return flatten(memory.tours)
@@ -82,9 +88,8 @@ def _filling_order(problem: Problem, packed: PackedProblem) -> Ints:
     too_small = [
         np.searchsorted(np.sort(c), a) for c, a in zip(packed.capacity.T, amounts.T, strict=True)
     ]
-    able = np.minimum(
-        fleet - np.max(too_small, axis=0), packed.qualified.sum(axis=1)[packed.orders["needs"]]
-    )
+    qualified = (packed.refusals == LEGAL).sum(axis=1)[packed.orders["needs"]]
+    able = np.minimum(fleet - np.max(too_small, axis=0), qualified)
     remoteness = measure(problem.space, packed.depot, np.arange(packed.depot))[0]
     return np.lexsort(
         (-remoteness, np.minimum(able, SCARCE_SHARE * fleet), packed.orders["rank"])

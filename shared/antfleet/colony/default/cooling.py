@@ -7,10 +7,10 @@ import numpy as np
 
 from antfleet.colony.budget import Budget
 from antfleet.colony.default.ants import ANTS_PER_ITERATION
-from antfleet.colony.kernel.network import measure
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.arrays import NONE
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.workspace import Workspace
-from antfleet.colony.problem import Loading, Problem
+from antfleet.colony.problem import Loading
 
 # Only a rough size of the budget is needed, so every machine counts as this fast.
 NOMINAL_ANTS_PER_SECOND = 200_000
@@ -59,9 +59,9 @@ class Cooling(NamedTuple):
         return self.first_trip_price * max(0.0, 1 - spent * self.cycles % 1 / self.fades_by)
 
 
-def cooling_for(problem: Problem, workspace: Workspace, budget: Budget) -> Cooling:
+def cooling_for(workspace: Workspace, budget: Budget, order_count: int) -> Cooling:
     """Fits the schedule to the budget, and to the plan that the workspace starts from."""
-    effort = min(nominal_ants(budget), enough_ants(workspace.problem)) / len(problem.orders)
+    effort = min(nominal_ants(budget), enough_ants(workspace)) / order_count
     has_windows, scale = workspace.problem.has.windows, cost_per_order(workspace)
     # Time windows leave fewer ways between two good plans.
     heat = sqrt(effort / ANTS_PER_ORDER_AT_UNIT_HEAT) * (2 if has_windows else 1)
@@ -69,14 +69,15 @@ def cooling_for(problem: Problem, workspace: Workspace, budget: Budget) -> Cooli
     return Cooling(
         first_temperature=scale * min(max(heat, COLDEST), HOTTEST),
         last_temperature=scale * COLDEST,
-        first_trip_price=_trip_price(problem, workspace) * pressure if has_windows else 0.0,
+        first_trip_price=_trip_price(workspace) * pressure if has_windows else 0.0,
         cycles=max(1, int(effort / ANTS_PER_ORDER_PER_CYCLE)),
     )
 
 
-def _trip_price(problem: Problem, workspace: Workspace) -> float:
-    round_trip, routes = mean_round_trip(problem), workspace.routes
-    share = round_trip * routes.of_vehicle["trips"].sum() / (routes.totals["cost"][0] or 1.0)
+def _trip_price(workspace: Workspace) -> float:
+    round_trip, routes = mean_round_trip(workspace.problem), workspace.routes
+    trips = routes.of_vehicle["trips"].sum() + workspace.problem.vehicles["under_way"].sum() / 2
+    share = round_trip * trips / (_travel_cost(workspace) or 1.0)
     return round_trip * float(np.interp(share, DEPOT_LEG_SHARES, (0.0, 1.0)))
 
 
@@ -86,22 +87,25 @@ def nominal_ants(budget: Budget) -> float:
     return NOMINAL_ANTS_PER_SECOND * budget.seconds
 
 
-def enough_ants(problem: PackedProblem) -> int:
-    is_aboard = problem.orders["loading"] == Loading.ABOARD
+def enough_ants(workspace: Workspace) -> int:
+    orders = workspace.problem.orders[workspace.scope]
+    is_aboard = orders["loading"] == Loading.ABOARD
     # Parcels aboard pair only with those of the same vehicle, whose needs are the same.
-    loads = np.bincount(problem.orders["needs"][is_aboard])
+    loads = np.bincount(orders["needs"][is_aboard])
     pairs = len(is_aboard) ** 2 - loads.sum() ** 2 + (loads**2).sum()
     return ENOUGH_ANTS_PER_ORDER_PAIR * int(pairs)
 
 
 def cost_per_order(workspace: Workspace) -> float:
     """Of the workspace's present plan, counting only its travel."""
-    routes = workspace.routes
-    cost = routes.totals["cost"][0] - routes.of_vehicle["timing_cost"].sum()
-    cost -= routes.of_vehicle["rule_cost"].sum()
-    return max(0.0, float(cost)) / max(1, int(routes.of_vehicle["orders"].sum()))
+    return _travel_cost(workspace) / max(1, int(workspace.routes.of_vehicle["orders"].sum()))
 
 
-def mean_round_trip(problem: Problem) -> float:
-    depot = len(problem.orders)
-    return 2 * float(measure(problem.space, depot, np.arange(depot))[0].mean())
+def _travel_cost(workspace: Workspace) -> float:
+    return float(workspace.routes.nodes["leg"].sum())
+
+
+def mean_round_trip(problem: PackedProblem) -> float:
+    """What a trip for one order costs, without the vehicle that makes it."""
+    orders, fixed = problem.orders, problem.vehicles["fixed_cost"].min() * (not problem.has.reloads)
+    return max(0.0, float(orders["least_trip_cost"][orders["destination"] == NONE].mean() - fixed))

@@ -2,17 +2,24 @@
 
 from math import inf
 
-import numpy as np
-
 from antfleet.colony.kernel.ant import Ant
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled, inlined
 from antfleet.colony.kernel.edits import close_if_empty, detach, insert
-from antfleet.colony.kernel.feasibility import may_carry
-from antfleet.colony.kernel.network import distance, travel_time
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import uniform
-from antfleet.colony.kernel.routes import Routes, is_order, next_of, place_of, previous_of, trip_of
+from antfleet.colony.kernel.routes import (
+    Routes,
+    is_order,
+    next_of,
+    place_of,
+    previous_of,
+    times_of,
+    trip_of,
+    vehicle_of,
+)
+from antfleet.colony.kernel.rules.admission import may_carry
+from antfleet.colony.kernel.travel import arrival_after, travel_cost, way_between
 
 # The two new legs may be this much longer than the two they replace. Time windows allow so
 # few crossings that nearly any is worth a try.
@@ -42,6 +49,8 @@ def cross_trips(problem: PackedProblem, routes: Routes, ant: Ant, cut: int, othe
     if not (
         _can_trade(problem, routes, trip, given, taken)
         and _can_trade(problem, routes, other_trip, taken, given)
+        and _keeps_pairs(problem, given, turned)
+        and _keeps_pairs(problem, taken, turned)
     ):
         return False
 
@@ -89,6 +98,18 @@ def _can_trade(problem: PackedProblem, routes: Routes, trip: int, given: Ints, t
 
 
 @inlined
+def _keeps_pairs(problem: PackedProblem, orders: Ints, turned: bool) -> bool:
+    open_pairs = 0
+    for order in orders[: len(orders) if problem.has.pairs else 0]:
+        details = problem.orders[order]
+        change = int(details.destination != NONE) - int(details.origin != NONE)
+        if change and turned:
+            return False
+        open_pairs += change
+    return open_pairs == 0
+
+
+@inlined
 def _lay(problem: PackedProblem, routes: Routes, orders: Ints, after: int, backwards: bool) -> None:
     for slot in range(len(orders)):
         order = as_int64(orders[slot])
@@ -109,14 +130,15 @@ def _lengthening(
     )
     added = -routes.nodes[cut].leg - routes.nodes[other_cut].leg
     for node, following in joints:
-        origin, destination = place_of(routes, node), place_of(routes, following)
+        driver = problem.vehicles[vehicle_of(routes, trip_of(routes, node))]
+        origin, to = place_of(routes, node), place_of(routes, following)
         if problem.has.windows:
-            time_left = (
-                routes.times[np.uint32(following)].latest - routes.times[np.uint32(node)].depart
-            )
-            if time_left < 0 or travel_time(problem.network, origin, destination) > time_left:
+            leave, latest = times_of(routes, node).depart, times_of(routes, following).latest
+            if leave > latest:
                 return inf
-        added += distance(problem.network, origin, destination)
+            if arrival_after(way_between(problem, driver, origin, to), leave) > latest:
+                return inf
+        added += travel_cost(problem, driver, origin, to)
     return float(added)
 
 

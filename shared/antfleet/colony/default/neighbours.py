@@ -9,10 +9,11 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import Floats, Ints
 from antfleet.colony.kernel.compiled import as_int64, entry_point, inlined
-from antfleet.colony.kernel.network import distance, duration, measure
-from antfleet.colony.kernel.packing import PackedProblem, pack
+from antfleet.colony.kernel.network import distance, duration, travel_time
+from antfleet.colony.kernel.packed import PackedProblem
+from antfleet.colony.kernel.packing import pack
 from antfleet.colony.kernel.routes import ABOARD, AT_DEPOT
-from antfleet.colony.problem import Loading, Problem
+from antfleet.colony.problem import Problem
 
 NEIGHBOURS = 50
 
@@ -26,55 +27,65 @@ WAITING_WEIGHT = 0.15
 LATENESS_WEIGHT = 4.0
 
 
-def pack_with_neighbours(problem: Problem, neighbour_count: int = NEIGHBOURS) -> PackedProblem:
+def pack_with_neighbours(problem: Problem) -> PackedProblem:
     count = len(problem.orders)
-    if count > MOST_ORDERS_RANKED or not any(
-        order.windows or order.release > -inf or order.loading == Loading.ABOARD
-        for order in problem.orders
-    ):
-        return pack(problem, neighbour_count)
-    packed = pack(problem, NEAREST_CONSIDERED)
-    nearest, speed = packed.neighbours, packed.speed
-    from_depot = measure(problem.space, packed.depot, np.arange(count))[1]
-    earliest = np.maximum(packed.orders["opens"], packed.orders["release"] + from_depot)
-    gaps = np.empty((count, nearest.shape[1]))
-    _fill_gaps(packed, earliest, speed * WAITING_WEIGHT, speed * LATENESS_WEIGHT, gaps)
-    # An order's own slot stays first.
-    gaps[:, 0] = -inf
-    nearest[:count] = np.take_along_axis(nearest[:count], gaps.argsort(), axis=1)
-    return packed._replace(neighbours=np.ascontiguousarray(nearest[:, :neighbour_count]))
+    may_rank = count <= MOST_ORDERS_RANKED and any(
+        order.windows or order.release > -inf or order.loading == ABOARD for order in problem.orders
+    )
+    packed = pack(problem, NEAREST_CONSIDERED if may_rank else NEIGHBOURS)
+    if not (may_rank and (packed.has.windows or (packed.orders["loading"] == ABOARD).any())):
+        return packed._replace(neighbours=packed.neighbours[:, :NEIGHBOURS].copy())
+    neighbours = packed.neighbours[:, :NEIGHBOURS].copy()
+    rows = np.arange(count, dtype=np.int32)
+    neighbours[rows] = _ranked(packed, rows, packed.neighbours[rows], NEIGHBOURS)
+    return packed._replace(neighbours=neighbours)
 
 
-def neighbours_among(neighbours: Ints, orders: Ints) -> Ints:
-    """Shortens the lists of these orders, and puts first the neighbours that are among them."""
-    is_absent = np.ones(len(neighbours), np.bool_)
-    is_absent[orders] = False
-    lists, shortened = neighbours[orders], neighbours[:, :NEIGHBOURS].copy()
-    slots = is_absent[lists].argsort(kind="stable")[:, :NEIGHBOURS]
-    shortened[orders] = np.take_along_axis(lists, slots, axis=1)
-    return shortened
+def neighbours_among(problem: PackedProblem, scope: Ints) -> Ints:
+    """Gives the orders in scope that are not aboard their neighbours from that scope alone."""
+    neighbours, rows = problem.neighbours.copy(), scope[problem.orders["loading"][scope] != ABOARD]
+    ranked = _ranked(problem, rows, np.tile(scope, (len(rows), 1)), neighbours.shape[1])
+    neighbours[rows] = rows[:, None]
+    neighbours[rows, : ranked.shape[1]] = ranked
+    return neighbours
+
+
+def _ranked(problem: PackedProblem, rows: Ints, candidates: Ints, count: int) -> Ints:
+    """For each row's order, the nearest so many of its candidates. Its own slot comes first."""
+    gaps = np.empty(candidates.shape)
+    _fill_gaps(problem, rows, candidates, gaps)
+    return np.take_along_axis(candidates, gaps.argsort()[:, :count], axis=1)
 
 
 @entry_point
-def _fill_gaps(
-    problem: PackedProblem,
-    earliest: Floats,
-    waiting_price: float,
-    lateness_price: float,
-    gaps: Floats,
-) -> None:
-    for order in range(len(gaps)):
+def _fill_gaps(problem: PackedProblem, rows: Ints, candidates: Ints, gaps: Floats) -> None:
+    for row in range(len(rows)):
         for slot in range(gaps.shape[1]):
-            other, gap = as_int64(problem.neighbours[order, slot]), inf
-            for first, second in ((order, other), (other, order)):
-                length = distance(problem.network, first, second)
-                time = problem.orders[first].service + duration(
-                    problem.network, first, second, length
-                )
-                waiting = max(0.0, earliest[second] - problem.orders[first].closes - time)
-                lateness = max(0.0, earliest[first] + time - problem.orders[second].closes)
-                gap = min(gap, length + waiting_price * waiting + lateness_price * lateness)
-            gaps[order, slot] = inf if _never_ride_together(problem, order, other) else gap
+            order, other = as_int64(rows[row]), as_int64(candidates[row, slot])
+            if order == other or _never_ride_together(problem, order, other):
+                gaps[row, slot] = -inf if order == other else inf
+            else:
+                gaps[row, slot] = min(_gap(problem, order, other), _gap(problem, other, order))
+
+
+@inlined
+def _gap(problem: PackedProblem, first: int, second: int) -> float:
+    one, two = problem.orders[first], problem.orders[second]
+    length = distance(problem.network, first, second)
+    time = one.service + duration(problem.network, first, second, length)
+    waiting = max(0.0, _earliest(problem, second) - one.closes - time)
+    lateness = max(0.0, _earliest(problem, first) + time - two.closes)
+    return float(length + problem.speed * (WAITING_WEIGHT * waiting + LATENESS_WEIGHT * lateness))
+
+
+@inlined
+def _earliest(problem: PackedProblem, order: int) -> float:
+    details = problem.orders[order]
+    if details.release == -inf:
+        return float(details.opens)
+    return float(
+        max(details.opens, details.release + travel_time(problem.network, problem.depot, order))
+    )
 
 
 @inlined

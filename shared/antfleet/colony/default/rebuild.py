@@ -2,17 +2,16 @@
 
 from math import inf
 
-from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant, finishing_cost
+from antfleet.colony.kernel.ant import INITIAL_PHEROMONE, Ant
 from antfleet.colony.kernel.arrays import NONE
 from antfleet.colony.kernel.compiled import as_int64, inlined
-from antfleet.colony.kernel.insertion import insert_at
+from antfleet.colony.kernel.insertion import place
 from antfleet.colony.kernel.network import distance
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.objective import priced_cost
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
-from antfleet.colony.kernel.placement import place
 from antfleet.colony.kernel.random import uniform
 from antfleet.colony.kernel.routes import Routes, next_of, place_of, previous_of
-from antfleet.colony.kernel.transition import choose_position
 
 BY_PRIORITY_SHARE = 0.7
 
@@ -25,45 +24,23 @@ def rebuild(problem: PackedProblem, routes: Routes, ant: Ant, cost_limit: float)
     _sort_removed(problem, ant, cost_limit == inf and uniform(ant.random) < BY_PRIORITY_SHARE)
     for slot in range(ant.state[0].removed):
         order = as_int64(ant.removed[slot])
+        # The other end of its pair may have brought it back already.
+        is_back = routes.waiting_slot[order] == NONE
         most_cost = cost_limit - priced_cost(problem, routes, ant)
-        if problem.has.rules:
-            # The other end of its pair may have brought it back already.
-            is_back = routes.waiting_slot[order] == NONE
-            if is_back or place(problem, routes, ant, order, ant.parameters.q0, most_cost):
-                local_update(problem, routes, ant, order, previous_of(routes, order))
-            elif cost_limit < inf:
-                return False
-            continue
-        position = choose_position(problem, routes, ant, order, ant.parameters.q0, most_cost)
-        if position.after != NONE:
-            after = insert_at(problem, routes, order, position)
-            local_update(problem, routes, ant, order, after)
+        if is_back or place(problem, routes, ant, order, ant.parameters.q0, most_cost):
+            local_update(problem, routes, ant, order)
         elif cost_limit < inf:
             return False
     return True
 
 
 @inlined
-def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int, after: int) -> None:
+def local_update(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> None:
     """Wear down the arcs just used, so that the next ants try others."""
     if ant.parameters.deposit != INITIAL_PHEROMONE:
-        for neighbour in (after, next_of(routes, order)):
+        for neighbour in (previous_of(routes, order), next_of(routes, order)):
             other = place_of(routes, neighbour)
             blend(problem, ant.pheromone, order, other, INITIAL_PHEROMONE, ant.parameters.rho)
-
-
-@inlined
-def priced_cost(problem: PackedProblem, routes: Routes, ant: Ant) -> float:
-    """The plan's cost, plus the prices of its fragmentation and of the overtime just added."""
-    totals = routes.totals[0]
-    cost = totals.cost + ant.state[0].trip_price * totals.fragmentation
-    if problem.has.overtime or problem.haste_price:
-        for slot in range(totals.touched):
-            vehicle = as_int64(routes.touched[slot])
-            route = routes.of_vehicle[vehicle]
-            cost += finishing_cost(problem, ant, vehicle, route.finish, route.orders)
-            cost -= finishing_cost(problem, ant, vehicle, route.finish_before, route.orders_before)
-    return float(cost)
 
 
 @inlined

@@ -3,13 +3,13 @@
 After Christiaens and Vanden Berghe's slack induction by string removals (2020).
 """
 
-from antfleet.colony.kernel.ant import Ant, new_stamp, take
+from antfleet.colony.kernel.ant import Ant, take
 from antfleet.colony.kernel.arrays import NONE
 from antfleet.colony.kernel.compiled import as_int64, inlined
 from antfleet.colony.kernel.edits import remove
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import below, uniform
-from antfleet.colony.kernel.routes import Routes, is_order, next_of, previous_of, trip_of
+from antfleet.colony.kernel.routes import Routes, is_order, new_stamp, next_of, previous_of, trip_of
 
 MEAN_ORDERS_REMOVED = 8.0
 LONGEST_STRING = 6.0
@@ -37,15 +37,16 @@ def ruin(
     state.removed = state.cut_trips = 0
     if routes.totals[0].waiting:
         _take_waiting(problem, routes, ant, centre)
-        if len(problem.rules.kinds) > 1 and uniform(ant.random) < REPACK_SHARE:
+        if problem.has.mixed_fleet and uniform(ant.random) < REPACK_SHARE:
             _take_two_trips(problem, routes, ant)
+            _remove_other_ends(problem, routes, ant)
             return NONE, NONE
     longest = min(LONGEST_STRING, mean_trip)
     mean_strings = 2 * MEAN_ORDERS_REMOVED / (1 + longest)
     strings_left = FEWEST_STRINGS + int(
         uniform(ant.random) * (2 * (mean_strings - FEWEST_STRINGS) + 1)
     )
-    stamp, last_cut, earlier_cut = new_stamp(ant), NONE, NONE
+    stamp, last_cut, earlier_cut = new_stamp(routes), NONE, NONE
     for slot in range(problem.neighbours.shape[1]):
         order = as_int64(problem.neighbours[centre, slot])
         trip = trip_of(routes, order)
@@ -62,15 +63,22 @@ def ruin(
             break
     if problem.has.pairs:
         _remove_other_ends(problem, routes, ant)
-        return NONE, NONE
+        if not (_is_in_a_trip(routes, earlier_cut) and _is_in_a_trip(routes, last_cut)):
+            return NONE, NONE
     return earlier_cut, last_cut
+
+
+@inlined
+def _is_in_a_trip(routes: Routes, node: int) -> bool:
+    trip = NONE if node == NONE else trip_of(routes, node)
+    return bool(trip != NONE and routes.trips[trip].size)
 
 
 @inlined
 def _remove_other_ends(problem: PackedProblem, routes: Routes, ant: Ant) -> None:
     """A pair leaves its trip together. The ant puts it back by either end."""
     for slot in range(ant.state[0].removed):
-        ends = problem.rules.orders[ant.removed[slot]]
+        ends = problem.orders[ant.removed[slot]]
         other = as_int64(max(ends.origin, ends.destination))
         if other != NONE and trip_of(routes, other) != NONE:
             remove(problem, routes, other)

@@ -13,7 +13,7 @@ from antfleet.colony.kernel.allocation import (
 from antfleet.colony.kernel.arrays import NONE, Floats, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point
 from antfleet.colony.kernel.network import measure, travel_time
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.tours import tours_buffer
 from antfleet.colony.problem import Coordinates, Matrix
 

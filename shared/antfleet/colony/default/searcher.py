@@ -8,7 +8,7 @@ from antfleet.colony.budget import BudgetMeter
 from antfleet.colony.default.ants import ANTS_PER_ITERATION, send_ants
 from antfleet.colony.default.cooling import Cooling, enough_ants
 from antfleet.colony.kernel.arrays import Floats, Ints
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import RandomState
 from antfleet.colony.kernel.routes import ABOARD
 from antfleet.colony.kernel.workspace import Workspace
@@ -33,7 +33,7 @@ class Searcher(Workspace):
     ) -> None:
         super().__init__(problem, parameters, pheromone, random)
         self._ants_per_second = 2_000.0
-        self._enough_ants = enough_ants(problem)
+        self._enough_ants = enough_ants(self)
 
     @property
     def ants_sent(self) -> int:
@@ -41,7 +41,7 @@ class Searcher(Workspace):
 
     def work(self, meter: BudgetMeter, cooling: Cooling, until: float = 1.0) -> None:
         """Sends ants until that share of the budget is spent."""
-        enough, centres = self._enough_ants, self._weighted_scope()
+        enough, centres = self._enough_ants, self.centres()
         while len(centres):
             sent = self.ants_sent
             spent = max(meter.spent(sent / ANTS_PER_ITERATION), sent / enough)
@@ -58,7 +58,8 @@ class Searcher(Workspace):
             rate = count / (perf_counter() - started)
             self._ants_per_second = min(4 * self._ants_per_second, rate)
 
-    def _weighted_scope(self) -> Ints:
+    def centres(self) -> Ints:
+        """The orders from which ants set out, each as often as it deserves."""
         orders = self.problem.orders[self.scope]
         is_free = orders["loading"] != ABOARD
         weights = np.where(is_free & ~is_free.all(), FREE_ORDER_WEIGHT, 1)

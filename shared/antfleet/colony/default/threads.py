@@ -87,7 +87,7 @@ def _split(
 
     region_of_order = generator.integers(len(searchers), size=order_count)
     region_of_order[served] = region_of[vehicles]
-    origins = lead.problem.rules.orders["origin"]
+    origins = lead.problem.orders["origin"]
     destinations = np.flatnonzero(origins != NONE)
     region_of_order[origins[destinations]] = region_of_order[destinations]
     for region, searcher in enumerate(searchers):

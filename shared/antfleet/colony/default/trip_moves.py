@@ -4,8 +4,7 @@ from antfleet.colony.kernel.ant import Ant
 from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled
 from antfleet.colony.kernel.edits import insert, open_trip, remove
-from antfleet.colony.kernel.feasibility import trip_accepts
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import below, uniform
 from antfleet.colony.kernel.routes import (
     Routes,
@@ -17,6 +16,10 @@ from antfleet.colony.kernel.routes import (
     trip_of,
     vehicle_of,
 )
+from antfleet.colony.kernel.rules.admission import has_trip_left, trip_accepts
+
+# Where customers wait, it matters which way round a trip goes. This share of moves turns it.
+TURNING_SHARE = 0.3
 
 
 @compiled
@@ -26,6 +29,9 @@ def move_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> b
     Returns whether the vehicles can carry what they got. Times are for the caller to check.
     """
     trip = trip_of(routes, order)
+    if trip != NONE and problem.has.wait_costs and uniform(ant.random) < TURNING_SHARE:
+        _turn_round(problem, routes, trip)
+        return True
     if trip == NONE or not is_loading(problem, trip):
         return False
     vehicle, other_vehicle = vehicle_of(routes, trip), below(ant.random, len(problem.vehicles))
@@ -58,6 +64,15 @@ def split_trip(problem: PackedProblem, routes: Routes, ant: Ant, order: int) -> 
     size = _lift_rest(problem, routes, before, ant.removed)
     ant.state[0].removed = ant.state[0].cut_trips = 0
     return _lay_trip(problem, routes, ant.removed[:size], vehicle, turn)
+
+
+@compiled
+def _turn_round(problem: PackedProblem, routes: Routes, trip: int) -> None:
+    last = next_of(routes, trip)
+    while is_order(problem, next_of(routes, last)):
+        order = next_of(routes, last)
+        remove(problem, routes, order)
+        insert(problem, routes, order, trip)
 
 
 @compiled
@@ -95,7 +110,7 @@ def _lift_rest(problem: PackedProblem, routes: Routes, after: int, into: Ints) -
 def _lay_trip(
     problem: PackedProblem, routes: Routes, orders: Ints, vehicle: int, turn: int
 ) -> bool:
-    if routes.of_vehicle[vehicle].trips >= problem.vehicles[vehicle].max_trips:
+    if not has_trip_left(problem, routes, vehicle):
         return False
     after = trip = open_trip(problem, routes, _before_turn(problem, routes, vehicle, turn))
     for slot in range(len(orders)):

@@ -6,8 +6,7 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, compiled, entry_point
-from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.kernel.routes import start_time
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.tours import END
 from antfleet.colony.problem import DEPOT
 
@@ -60,6 +59,13 @@ def allocate_trips(problem: PackedProblem, loose: LooseTrips, count: int) -> flo
             overtime, loose.busy_until[trip.vehicle] - problem.vehicles[trip.vehicle].shift_end
         )
     return overtime
+
+
+@compiled
+def start_time(problem: PackedProblem, vehicle: int) -> float:
+    """Every trip here takes the reload time, but a parked vehicle is ready when loaded."""
+    driver = problem.vehicles[vehicle]
+    return float(driver.ready if driver.starts_away else driver.ready - problem.reload)
 
 
 @compiled

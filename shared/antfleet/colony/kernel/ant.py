@@ -6,9 +6,9 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, inlined
-from antfleet.colony.kernel.feasibility import haste_cost, overtime
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import RandomState
+from antfleet.colony.kernel.reference import by_reference
 from antfleet.colony.settings import Parameters
 
 INITIAL_PHEROMONE = 1.0
@@ -20,19 +20,20 @@ ANT_STATE = record(
     free_overtime=np.float64,  # overtime up to here has no price
     trip_price=np.float64,  # of a unit of the plan's fragmentation
     ants_sent=np.int64,
-    stamp=np.int64,  # marks the trips that the present step has seen
     removed=np.int64,
     cut_trips=np.int64,
     next_to_reinforce=np.int64,
 )
 
 
+@by_reference
 class Ant(NamedTuple):
     parameters: Parameters
     random: RandomState
     pheromone: Floats
     removed: Ints  # the orders that it has yet to place
     cut_trips: Ints  # the trips that it took them from
+    candidates: Ints  # a node of each trip in which it tries the order at hand
     sort_keys: Floats
     waiting_before: Ints  # by rank, as the ant found the plan
     state: Records  # one record
@@ -49,6 +50,7 @@ def new_ant(
         pheromone=pheromone,
         removed=np.zeros(len(problem.orders), np.int32),
         cut_trips=np.zeros(len(problem.orders), np.int32),
+        candidates=np.zeros(len(problem.orders) + len(problem.vehicles) + 1, np.int32),
         sort_keys=np.zeros(len(problem.orders)),
         waiting_before=np.zeros(problem.orders["rank"].max(initial=0) + 1, np.int32),
         state=state,
@@ -60,18 +62,3 @@ def take(ant: Ant, order: int) -> None:
     state = ant.state[0]
     ant.removed[state.removed] = order
     state.removed += 1
-
-
-@inlined
-def new_stamp(ant: Ant) -> int:
-    ant.state[0].stamp += 1
-    return int(ant.state[0].stamp)
-
-
-@inlined
-def finishing_cost(
-    problem: PackedProblem, ant: Ant, vehicle: int, finish: float, order_count: int
-) -> float:
-    state, driver = ant.state[0], problem.vehicles[vehicle]
-    priced_overtime = max(0.0, overtime(driver, finish, order_count) - state.free_overtime)
-    return float(state.overtime_price * priced_overtime + haste_cost(problem, driver, finish))

@@ -7,14 +7,16 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints, record
 from antfleet.colony.kernel.compiled import Records, as_int64, compiled, inlined
-from antfleet.colony.kernel.feasibility import max_overtime, plan_cost
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.objective import max_overtime
+from antfleet.colony.kernel.packed import PackedProblem
+from antfleet.colony.kernel.reference import by_reference
 from antfleet.colony.kernel.routes import Routes, end_of, next_of, place_of, previous_of, start_of
 
 SCORE = record(lateness=np.float64, max_overtime=np.float64, cost=np.float64)
 LINKS = record(next=np.int32, place_before=np.int32, place_after=np.int32)
 
 
+@by_reference
 class Best(NamedTuple):
     links: Records  # by node; stale for orders that the plan leaves out
     waiting_by_rank: Ints
@@ -47,7 +49,7 @@ def beats_best(problem: PackedProblem, routes: Routes, best: Best) -> bool:
         extra_overtime = max_overtime(problem, routes) - best.score[0].max_overtime
         if abs(extra_overtime) > TOLERANCE:
             return bool(extra_overtime < 0)
-    return bool(plan_cost(problem, routes) < best.score[0].cost - TOLERANCE)
+    return bool(routes.totals[0].cost < best.score[0].cost - TOLERANCE)
 
 
 @compiled
@@ -64,5 +66,5 @@ def save_best(problem: PackedProblem, routes: Routes, best: Best) -> None:
     for rank in range(len(best.waiting_by_rank)):
         best.waiting_by_rank[rank] = routes.waiting_by_rank[rank]
     best.score[0].lateness = routes.totals[0].lateness
-    best.score[0].cost = plan_cost(problem, routes)
+    best.score[0].cost = routes.totals[0].cost
     best.score[0].max_overtime = max_overtime(problem, routes) if problem.has.overtime else 0.0

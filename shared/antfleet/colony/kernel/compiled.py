@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import platformdirs
 
-from antfleet.colony.kernel.linking import LinkOnlyCompiler
+from antfleet.colony.kernel.linking import EntryCompiler, LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,19 +37,21 @@ _CACHE_FOLDER = _cache_folder()
 
 
 def inlined(function: Function) -> Function:
-    """For the hot path: a real call would copy every array of its named tuples."""
+    """For small steps on the hot path."""
     return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
     """For larger steps that only compiled code calls."""
-    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=False, **_INNER_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:
     """For what Python calls: cached on disk, and run without the GIL."""
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(
+            Function, numba.njit(cache=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
+        )
     finally:
         numba.config.CACHE_DIR = users_folder

@@ -1,38 +1,45 @@
-"""Greedy insertion, with which both colonies complete a plan that leaves orders out."""
+"""The one insertion, by which ants rebuild a plan and both colonies complete one."""
 
 from math import inf
 
 from antfleet.colony.kernel.ant import Ant
-from antfleet.colony.kernel.arrays import NONE, Ints
+from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Ints
 from antfleet.colony.kernel.best import Best, save_best
-from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.edits import insert, keep, open_trip, undo
-from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.kernel.placement import place
-from antfleet.colony.kernel.routes import (
-    Routes,
-    is_loading,
-    next_of,
-    previous_of,
-    trip_of,
-    vehicle_of,
-)
-from antfleet.colony.kernel.summaries import refresh_between
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point
+from antfleet.colony.kernel.edits import keep
+from antfleet.colony.kernel.packed import PackedProblem
+from antfleet.colony.kernel.position import Choice, Position, insert_at, take_back
+from antfleet.colony.kernel.routes import Routes
 from antfleet.colony.kernel.tours import adopt
-from antfleet.colony.kernel.transition import Position, choose_position
+from antfleet.colony.kernel.transition import choose_position
 
 
-@inlined
-def insert_at(problem: PackedProblem, routes: Routes, order: int, position: Position) -> int:
-    """Insert the order, and return the node before it."""
-    after = open_trip(problem, routes, position.after) if position.opens_trip else position.after
-    insert(problem, routes, order, after)
-    trip = trip_of(routes, order)
-    # An order that is released late holds back its whole trip.
-    is_held = problem.has.releases and problem.orders[order].release > routes.times[trip].depart
-    first = previous_of(routes, trip) if is_held and is_loading(problem, trip) else position.after
-    refresh_between(problem, routes, vehicle_of(routes, trip), first, next_of(routes, order))
-    return after
+@compiled
+def place(
+    problem: PackedProblem, routes: Routes, ant: Ant, order: int, q0: float, most_cost: float
+) -> bool:
+    """Inserts a waiting order with the other end of its pair, if a legal position costs less.
+
+    The ant chooses by estimates. If the evaluation then finds the position illegal, or dearer by
+    more than the annealing would notice, it chooses again and has each position evaluated.
+    """
+    if problem.orders[order].destination != NONE:
+        order = as_int64(problem.orders[order].destination)
+    origin, changes = as_int64(problem.orders[order].origin), as_int64(routes.totals[0].changes)
+    best, is_careful = Position(NONE, NONE, False, inf, most_cost), False
+    while True:
+        best = choose_position(problem, routes, ant, Choice(order, origin, q0, is_careful), best)
+        if best.after == NONE:
+            return False
+        cost = insert_at(problem, routes, ant, order, best)
+        if is_careful or cost <= best.cost + ant.state[0].temperature + TOLERANCE:
+            return True
+        take_back(problem, routes, best, changes)
+        is_careful = True
+        if cost < most_cost:
+            best = Position(best.after, best.origin_after, best.opens_trip, cost, cost)
+        else:
+            best = Position(NONE, NONE, False, inf, most_cost)
 
 
 @entry_point
@@ -48,26 +55,8 @@ def start_from(
     """Start from earlier tours. With `fill`, first add what they lack, in the order of `scope`."""
     adopt(problem, routes, flat, scope)
     ant.state[0].cut_trips = 0
-    if fill:
-        place_waiting(problem, routes, ant, scope)
+    for order in scope[: len(scope) if fill else 0]:
+        if routes.waiting_slot[order] != NONE:
+            place(problem, routes, ant, as_int64(order), 1.0, inf)
+            keep(routes)
     save_best(problem, routes, best)
-
-
-@compiled
-def place_waiting(problem: PackedProblem, routes: Routes, ant: Ant, scope: Ints) -> None:
-    for slot in range(len(scope)):
-        order = as_int64(scope[slot])
-        if routes.waiting_slot[order] == NONE:
-            continue
-        if problem.has.rules:
-            is_placed = place(problem, routes, ant, order, 1.0, inf)
-        else:
-            position = choose_position(problem, routes, ant, order, 1.0, inf)
-            is_placed = position.after != NONE
-            if is_placed:
-                insert_at(problem, routes, order, position)
-        if is_placed:
-            if routes.of_vehicle[routes.touched[0]].legal:
-                keep(routes)
-            else:
-                undo(problem, routes)

@@ -31,27 +31,24 @@ class Network(NamedTuple):
     symmetric: bool
 
 
-def build_network(space: Coordinates | Matrix) -> Network:
-    if isinstance(space, Matrix):
-        distances, durations = _own_copy(space.distance), _own_copy(space.duration)
-        symmetric = bool(np.array_equal(distances, distances.T))
-        return Network(distances, durations, _NOTHING, 0.0, 1.0, 1.0, UNROUNDED, symmetric)
-    network = _straight_network(space)
-    if len(space.points) > MOST_TABULATED_PLACES:
+def build_network(space: Coordinates | Matrix, profiles: Sequence[Matrix] = ()) -> Network:
+    """Each profile's rows lie below those of the space."""
+    if isinstance(space, Coordinates):
+        return _straight_network(space)
+    distances = _stacked([each.distance for each in (space, *profiles)])
+    durations = _stacked([each.duration for each in (space, *profiles)])
+    return Network(distances, durations, _NOTHING, 0.0, 1.0, 1.0, UNROUNDED, False)
+
+
+def quickened(network: Network) -> Network:
+    """Returns the same network with what makes millions of look-ups faster."""
+    if len(network.distances):
+        return network._replace(symmetric=np.array_equal(network.distances, network.distances.T))
+    if len(network.points) > MOST_TABULATED_PLACES:
         return network
-    table = np.empty((len(space.points), len(space.points)))
+    table = np.empty((len(network.points), len(network.points)))
     _fill_table(network, table)
     return network._replace(distances=table)
-
-
-def with_profiles(network: Network, profiles: Sequence[Matrix]) -> Network:
-    """Returns the network with each profile's rows below its own."""
-    if not profiles:
-        return network
-    return network._replace(
-        distances=np.vstack([network.distances, *(_own_copy(p.distance) for p in profiles)]),
-        durations=np.vstack([network.durations, *(_own_copy(p.duration) for p in profiles)]),
-    )
 
 
 def measure(
@@ -89,12 +86,11 @@ def _straight_network(space: Coordinates) -> Network:
     )
 
 
-def _own_copy(cells: Floats) -> Floats:
-    if not np.isfinite(cells).all():
+def _stacked(tables: Sequence[Floats]) -> Floats:
+    if not all(np.isfinite(cells).all() for cells in tables):
         raise ValueError("every cell of a travel matrix must be a finite number")
-    cells = np.array(cells, dtype=np.float64, order="C")
-    np.fill_diagonal(cells, 0.0)
-    return cells
+    tables = [t - np.diag(t.diagonal()) if t.diagonal().any() else t for t in tables]
+    return np.require(tables[0] if len(tables) == 1 else np.vstack(tables), np.float64, ["C", "W"])
 
 
 def typical_speed(network: Network) -> float:
@@ -110,7 +106,8 @@ def nearest_orders(network: Network, order_count: int, count: int) -> Ints:
         tree = KDTree(network.points[:order_count])
         nearest = tree.query(network.points, k=count)[1].reshape(-1, count)
     else:
-        round_trips = (network.distances + network.distances.T)[:, :order_count]
+        distances = network.distances[: network.distances.shape[1]]
+        round_trips = (distances + distances.T)[:, :order_count]
         nearest = np.argpartition(round_trips, count - 1)[:, :count]
         ranking = np.take_along_axis(round_trips, nearest, axis=1).argsort(kind="stable")
         nearest = np.take_along_axis(nearest, ranking, axis=1)

@@ -1,243 +1,232 @@
-"""A problem packed into the arrays that compiled code reads."""
+"""Packs a problem for compiled code."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, pairwise
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from antfleet.colony.kernel.arrays import Flags, Floats, Ints, record
+from antfleet.colony.kernel import rules
+from antfleet.colony.kernel.arrays import NONE, Floats
 from antfleet.colony.kernel.compiled import Records
-from antfleet.colony.kernel.network import (
-    Network,
-    build_network,
-    nearest_orders,
-    typical_speed,
-    with_profiles,
-)
-from antfleet.colony.kernel.rule_packing import NO_RULES, Rules, pack_rules
-from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Loading, Order, Problem, Vehicle
-from antfleet.colony.rules import further_rules, starts_away
-from antfleet.colony.skills import SkillTable
+from antfleet.colony.kernel.network import build_network, nearest_orders, quickened, typical_speed
+from antfleet.colony.kernel.packed import BREAK, ORDER, VEHICLE, Features, PackedProblem
+from antfleet.colony.kernel.travel import note_least_trip_costs
+from antfleet.colony.problem import ANY_VEHICLE, NO_ORIGIN, Loading, Problem, Vehicle
 
-# What a second costs, in seconds of driving: one that a vehicle stands on the road beyond what is
-# free, and one that an order is kept waiting past its `leave_by`. Above 1, the first would make a
-# vehicle drive in circles.
-STANDING_PRICE = 0.5
-OVERDUE_PRICE = 5.0
+Window = tuple[float, float]
+# An order's skills, vehicle and depot.
+Needs = tuple[frozenset[str], int, int | None]
 
-ORDER = record(
-    service=np.float64,
-    opens=np.float64,  # the start of its first time window
-    closes=np.float64,  # the end of its last
-    release=np.float64,
-    leave_by=np.float64,
-    leaving_price=np.float64,  # paid if it leaves before the next plan; if negative, if it waits
-    first_gap=np.int32,  # its rows of `PackedProblem.gaps`
-    end_gap=np.int32,
-    rank=np.int32,  # 0 is the highest priority
-    needs=np.int32,  # its row of `PackedProblem.qualified`
-    loading=np.int32,
-    announced_vehicle=np.int32,
-)
-VEHICLE = record(
-    ready=np.float64,
-    shift_end=np.float64,
-    latest_return=np.float64,
-    preferred_end=np.float64,
-    free_standing=np.float64,
-    max_trips=np.int32,
-    place=np.int32,
-    under_way=np.bool_,
-    starts_away=np.bool_,  # under way, or parked elsewhere than at its depot
-)
+_COSTS = ["fixed_cost", "distance_cost", "driving_cost", "service_cost", "work_cost"]
+_WAYS = ["depot", "end", "pace", "first_row", *_COSTS]
 
 
-class Features(NamedTuple):
-    """What a problem uses. The search skips the checks for the rest."""
-
-    shifts: bool
-    overtime: bool
-    windows: bool  # or anything else that makes a vehicle wait
-    releases: bool
-    pickups: bool
-    restrictions: bool
-    reloads: bool
-    unlike_vehicles: bool
-    priced_waiting: bool
-    rules: bool  # any of the further ones
-    pairs: bool
-    # Rules that the routes' summaries leave out, so that only a whole tour's assessment can tell.
-    unsummarised_rules: bool
-
-
-class PackedProblem(NamedTuple):
-    network: Network
-    neighbours: Ints  # [place, slot]
-    orders: Records
-    delivery: Floats  # [order, dimension]
-    pickup: Floats
-    gaps: Floats  # from and until when an order is closed between two of its windows
-    qualified: Flags  # [needs, vehicle]
-    vehicles: Records
-    capacity: Floats  # [vehicle, dimension]
-    stock: Floats  # of the trip under way
-    headroom: Floats  # the free capacity of the trip under way; negative if it is overloaded
-    depot: int  # its place, which is also the number of orders
-    reload: float
-    move_price: float
-    haste_price: float
-    carry_back_price: float
-    patience: float
-    standing_price: float
-    overdue_price: float
-    speed: float  # typical of the network; it turns prices of time into distance
-    has: Features
-    rules: Rules
-    next_plan: float = -inf  # finite where departures have a price
-
-
-def pack(problem: Problem, neighbour_count: int, *, under_rules: bool = False) -> PackedProblem:
-    """With `under_rules` it packs the further rules even if the problem uses none."""
-    orders, vehicles = problem.orders, problem.vehicles
-    network = build_network(problem.space)
+def pack(problem: Problem, neighbour_count: int = 0) -> PackedProblem:
+    """With a count of neighbours it is packed for a search, and without one only for evaluation."""
+    orders, vehicles, gaps = problem.orders, problem.vehicles, list[Window]()
+    network = build_network(problem.space, problem.profiles)
+    speed = typical_speed(network)
+    scale = cost_of_distance(vehicles, speed)
     deliveries, pickups = [o.delivery for o in orders], [o.pickup for o in orders]
-    capacities = [vehicle.capacity for vehicle in vehicles]
+    capacities, trips = [v.capacity for v in vehicles], [v.under_way for v in vehicles]
     dimensions = max(1, *map(len, chain(deliveries, pickups, capacities, [()])))
+    delivery, pickup = _amounts(deliveries, dimensions), _amounts(pickups, dimensions)
     capacity = _amounts(capacities, dimensions, inf)
-    load = _amounts([v.under_way.load if v.under_way else () for v in vehicles], dimensions, 0.0)
-    stock = _amounts([v.under_way.stock if v.under_way else () for v in vehicles], dimensions, 0.0)
-    delivery, pickup = _amounts(deliveries, dimensions, 0.0), _amounts(pickups, dimensions, 0.0)
-    order_records, gaps, qualified = _pack_orders(orders, vehicles)
-    releases = any(order.release > -inf for order in orders)
-    windows = releases or any(order.windows for order in orders)
-    shifts = any(min(v.shift_end, v.preferred_end) < inf for v in vehicles)
-    overtime = any(v.max_overtime > 0 and v.shift_end < inf for v in vehicles)
-    used, speed = further_rules(problem), typical_speed(network)
-    is_timed = any(v.breaks or v.costs.work or v.max_work < inf for v in vehicles)
-    if under_rules := under_rules or bool(used):
-        windows = windows or shifts or is_timed
-        _carry_pairs(orders, delivery, pickup)
-    vehicle_records = np.array([_pack_vehicle(problem, v) for v in vehicles], VEHICLE)
-    return PackedProblem(
-        network=with_profiles(network, problem.profiles),
-        neighbours=nearest_orders(network, len(orders), neighbour_count)
-        if orders
-        else np.zeros((0, 0), np.int32),
+    order_records, needs = _pack_orders(problem, scale, gaps)
+    # Goods from an origin are not loaded at the depot: they are picked up, and later put down.
+    pairs = np.flatnonzero(order_records["origin"] != NO_ORIGIN)
+    pickup[order_records["origin"][pairs]] = delivery[pairs]
+    pickup[pairs] -= delivery[pairs]
+    delivery[pairs] = 0
+    breaks = [(*_hours(b.windows, gaps), b.duration) for v in vehicles for b in v.breaks]
+    packed = PackedProblem(
+        network=network,
+        neighbours=np.zeros((0, 0), np.int32),
         orders=order_records,
         delivery=delivery,
         pickup=pickup,
-        gaps=gaps,
-        qualified=qualified,
-        vehicles=vehicle_records,
+        gaps=np.array(gaps, np.float64).reshape(-1, 2),
+        refusals=_refusals(problem, needs),
+        vehicles=_pack_vehicles(problem, scale),
+        breaks=np.array(breaks, BREAK),
         capacity=capacity,
-        stock=stock,
-        headroom=capacity - load,
+        stock=_amounts([trip.stock if trip else () for trip in trips], dimensions),
+        headroom=capacity - _amounts([trip.load if trip else () for trip in trips], dimensions),
         depot=len(orders),
         reload=float(problem.reload),
         move_price=float(problem.move_price),
         haste_price=float(problem.haste_price),
         carry_back_price=float(problem.carry_back_price),
         patience=float(problem.patience),
-        standing_price=STANDING_PRICE * speed,
-        overdue_price=OVERDUE_PRICE * speed,
         speed=speed,
-        has=Features(
-            shifts=windows or shifts,
-            overtime=overtime,
-            windows=windows,
-            releases=releases,
-            pickups=bool(pickup.any()),
-            restrictions=not qualified.all()
-            or bool(vehicle_records["starts_away"].any())
-            or any(order.loading == Loading.ABOARD for order in orders),
-            reloads=any(v.max_trips is None or v.max_trips > 1 for v in vehicles),
-            unlike_vehicles=len(set(vehicles)) > 1 or problem.move_price > 0,
-            priced_waiting=windows
-            and min(chain((o.leave_by for o in orders), (v.free_standing for v in vehicles))) < inf,
-            rules=under_rules,
-            pairs="origin" in used,
-            unsummarised_rules=bool({"setup", "max_lateness"}.intersection(used))
-            or (is_timed or releases or overtime or problem.haste_price > 0),
-        ),
-        rules=pack_rules(problem, capacity, speed) if under_rules else NO_RULES,
+        cost_scale=scale,
+        has=Features(*[False] * len(Features._fields)),
     )
+    if neighbour_count:
+        packed = _for_search(packed, neighbour_count)
+    return packed._replace(has=_features(packed, needs))
 
 
-def _carry_pairs(orders: Sequence[Order], delivery: Floats, pickup: Floats) -> None:
-    """Goods from an origin are not loaded at the depot: they are picked up, and later put down."""
-    for index, order in enumerate(orders):
-        if order.origin != NO_ORIGIN:
-            pickup[order.origin] = delivery[index]
-            pickup[index] -= delivery[index]
-            delivery[index] = 0
+def cost_of_distance(vehicles: Sequence[Vehicle], speed: float) -> float:
+    """What a unit of distance costs the fleet on average, with the time that it takes."""
+    rates = [v.costs.distance + (v.costs.driving + v.costs.work) / speed for v in vehicles]
+    return sum(rates) / len(rates) if any(rates) else 1.0
 
 
-def _amounts(rows: Sequence[tuple[float, ...]], dimensions: int, default: float) -> Floats:
+def _amounts(rows: Sequence[tuple[float, ...]], dimensions: int, default: float = 0.0) -> Floats:
     absent = (default,) * dimensions
     return np.array([row or absent for row in rows], np.float64).reshape(-1, dimensions)
 
 
-def _pack_orders(
-    orders: Sequence[Order], vehicles: Sequence[Vehicle]
-) -> tuple[Records, Floats, Flags]:
-    priorities = sorted({order.priority for order in orders}, reverse=True)
-    rank = {priority: rank for rank, priority in enumerate(priorities)}
-    needs: dict[tuple[frozenset[str], int], int] = {}
-    gaps: list[tuple[float, float]] = []
-    rows = []
-    for order in orders:
-        windows = _merged(order.windows)
-        first_gap = len(gaps)
-        if len(windows) > 1:
-            gaps += [(earlier[1], later[0]) for earlier, later in pairwise(windows)]
-        rows.append(
-            (
-                order.service,
-                windows[0][0],
-                windows[-1][1] + order.max_lateness,
-                order.release,
-                order.leave_by,
-                0.0,
-                first_gap,
-                len(gaps),
-                rank[order.priority],
-                needs.setdefault((order.skills, order.vehicle), len(needs)),
-                order.loading,
-                order.announced_vehicle,
-            )
-        )
-    table, numbers = SkillTable(vehicles), np.arange(len(vehicles))
-    qualified = np.zeros((len(needs), len(vehicles)), np.bool_)
-    for (skills, bound), row in needs.items():
-        qualified[row] = table.having(skills) & (bound == ANY_VEHICLE or numbers == bound)
-    return np.array(rows, ORDER), np.array(gaps, np.float64).reshape(-1, 2), qualified
-
-
-def _merged(windows: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+def _hours(windows: Sequence[Window], gaps: list[Window]) -> tuple[float, float, int, int]:
+    """Returns when the windows open and close, and the rows that it adds to `gaps`."""
     if len(windows) < 2:
-        return windows or [(-inf, inf)]
-    first, *others = sorted(windows)
-    merged = [first]
-    for start, end in others:
+        return (*(windows[0] if windows else (-inf, inf)), 0, 0)
+    merged = [min(windows)]
+    for start, end in sorted(windows):
         if start <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(merged[-1][1], end))
         else:
             merged.append((start, end))
-    return merged
+    gaps += [(earlier[1], later[0]) for earlier, later in pairwise(merged)]
+    return merged[0][0], merged[-1][1], len(gaps) - len(merged) + 1, len(gaps)
 
 
-def _pack_vehicle(problem: Problem, vehicle: Vehicle) -> tuple[float, ...]:
-    order_count = len(problem.orders)
-    return (
-        vehicle.ready,
-        vehicle.shift_end,
-        vehicle.shift_end + vehicle.max_overtime,
-        vehicle.preferred_end,
-        vehicle.free_standing,
-        order_count if vehicle.max_trips is None else min(vehicle.max_trips, order_count),
-        vehicle.under_way.place if vehicle.under_way else order_count,
-        vehicle.under_way is not None,
-        starts_away(problem, vehicle),
+def _pack_orders(problem: Problem, scale: float, gaps: list[Window]) -> tuple[Records, list[Needs]]:
+    orders, needs = np.zeros(len(problem.orders), ORDER), dict[Needs, int]()
+    if not problem.orders:
+        return orders, []
+    given = dict(zip(problem.orders[0]._fields, zip(*problem.orders, strict=True), strict=True))
+    for name in given.keys() & set(ORDER.names or ()):
+        orders[name] = given[name]
+    hours = np.array([_hours(windows, gaps) for windows in given["windows"]])
+    orders["opens"], orders["due"], orders["first_gap"], orders["end_gap"] = hours.T
+    orders["closes"] = orders["due"] + given["max_lateness"]
+    orders["rank"] = np.unique(np.negative(given["priority"]), return_inverse=True)[1]
+    keys = zip(given["skills"], given["vehicle"], given["depot"], strict=True)
+    orders["needs"] = [needs.setdefault(key, len(needs)) for key in keys]
+    orders["wait_cost"] /= scale
+    # No plan can change how long an order has waited before any vehicle could leave for it.
+    first_ready = min((vehicle.ready for vehicle in problem.vehicles), default=0.0)
+    orders["waits_from"] = np.maximum(orders["opens"], orders["release"]).clip(first_ready)
+    destinations = np.flatnonzero(orders["origin"] != NO_ORIGIN)
+    orders["destination"] = NONE
+    orders["destination"][orders["origin"][destinations]] = destinations
+    return orders, list(needs)
+
+
+def _refusals(problem: Problem, needs: Sequence[Needs]) -> NDArray[np.int8]:
+    vehicles, numbers = problem.vehicles, np.arange(len(problem.vehicles))
+    depots = np.array([problem.places_of(vehicle)[1] for vehicle in vehicles])
+    is_off_duty = np.array([not vehicle.on_duty for vehicle in vehicles], np.bool_)
+    lacks: defaultdict[str, NDArray[np.bool_]] = defaultdict(lambda: numbers >= 0)
+    for index, vehicle in enumerate(vehicles):
+        for skill in vehicle.skills:
+            lacks[skill][index] = False
+    table = np.full((len(needs), len(vehicles)), rules.LEGAL, np.int8)
+    for row, (skills, bound, depot) in zip(table, needs, strict=True):
+        for skill in skills:
+            row[lacks.get(skill, numbers)] = rules.SKILLS
+        if depot is not None:
+            row[depots != depot] = rules.OTHER_DEPOT
+        if bound == ANY_VEHICLE:
+            row[is_off_duty] = rules.OFF_DUTY
+        else:
+            row[numbers != bound] = rules.OTHER_VEHICLE
+    return table
+
+
+def _pack_vehicles(problem: Problem, scale: float) -> Records:
+    count, kinds = len(problem.orders), dict[Hashable, int]()
+    rows = [
+        (
+            *(v.ready, v.shift_end, v.shift_end + v.max_overtime, v.preferred_end, v.free_standing),
+            *(cost / scale for cost in v.costs),
+            *(v.max_work, v.work_until, inf if v.max_stops is None else v.max_stops),
+            *(v.max_distance, v.max_driving, 1 / v.speed_factor, 1.0),
+            count if v.max_trips is None else min(v.max_trips, count),
+            *problem.places_of(v),
+            *(v.profile * problem.space.size, 0, len(v.breaks), 0),
+            *(bool(v.under_way), problem.starts_away(v), v.under_way and v.under_way.is_set_up),
+        )
+        for v in problem.vehicles
+    ]
+    vehicles = np.array(rows, VEHICLE)
+    vehicles["first_break"] = np.cumsum(vehicles["break_count"]) - vehicles["break_count"]
+    keys = zip(rows, (tuple(vehicle.breaks) for vehicle in problem.vehicles), strict=True)
+    vehicles["kind"] = [kinds.setdefault(key, index) for index, key in enumerate(keys)]
+    return vehicles
+
+
+def _for_search(problem: PackedProblem, neighbour_count: int) -> PackedProblem:
+    orders, vehicles = problem.orders, problem.vehicles
+    # A time that lies outside every shift binds nothing, and must not steer the ants.
+    for name in ("opens", "release"):
+        orders[name][orders[name] <= vehicles["ready"].min()] = -inf
+    for name in ("due", "closes"):
+        orders[name][orders[name] >= vehicles["latest_return"].max()] = inf
+    all_goods = (problem.delivery + problem.pickup.clip(0)).sum(axis=0)
+    useful = problem.capacity.clip(1e-9, all_goods + 1e-9)
+    vehicles["size"] = (useful / useful.max(axis=0)).min(axis=1)
+    kinds: dict[Hashable, int] = {}
+    keys = vehicles[["kind", "size"]].tolist()
+    vehicles["kind"] = [kinds.setdefault(key, index) for index, key in enumerate(keys)]
+    network = quickened(problem.network)
+    problem = problem._replace(
+        network=network, neighbours=nearest_orders(network, len(orders), neighbour_count)
+    )
+    ways = {key: index for index, key in enumerate(vehicles[_WAYS].tolist())}
+    is_only_trip = bool((vehicles["max_trips"] < 2).all() and not vehicles["starts_away"].any())
+    note_least_trip_costs(problem, np.array([*ways.values()]), is_only_trip)
+    return problem
+
+
+def _features(problem: PackedProblem, needs: Sequence[Needs]) -> Features:
+    orders, vehicles = problem.orders, problem.vehicles
+
+    def any_finite(records: Records, *names: str) -> bool:
+        return any(np.isfinite(records[name]).any() for name in names)
+
+    def differ(rows: Iterable[Hashable]) -> bool:
+        return len(set(rows)) > 1
+
+    windows = any_finite(orders, "opens", "due", "release") or bool(orders["end_gap"].any())
+    work = any_finite(vehicles, "max_work", "work_until") or bool(vehicles["work_cost"].any())
+    wait_costs, rests = bool(orders["wait_cost"].any()), len(problem.breaks) > 0
+    priced_times = wait_costs or bool((orders["due"] < orders["closes"]).any())
+    priced_times |= any_finite(orders, "leave_by")
+    priced_times |= windows and any_finite(vehicles, "free_standing")
+    timing = windows or work or rests or priced_times
+    shifts = any_finite(vehicles, "shift_end", "preferred_end")
+    limits = any_finite(vehicles, "max_stops", "max_distance", "max_driving")
+    skills = problem.refusals[[bound == ANY_VEHICLE for _, bound, _ in needs]]
+    mixed_fleet = differ(vehicles[["size", *_WAYS]].tolist()) or differ(map(bytes, skills.T))
+    reloads = bool((vehicles["max_trips"] > 1).any())
+    return Features(
+        sums=timing or shifts or limits or bool(vehicles["service_cost"].any()),
+        timing=timing,
+        releases=any_finite(orders, "release"),
+        setups=bool(orders["setup"].any()),
+        pickups=bool(problem.pickup.any()),
+        pairs=bool((orders["origin"] != NONE).any()),
+        restrictions=bool(
+            (problem.refusals != rules.LEGAL).any()
+            or vehicles["starts_away"].any()
+            or (orders["loading"] == Loading.ABOARD).any()
+        ),
+        driving_costs=bool(vehicles["driving_cost"].any()),
+        overtime=bool((vehicles["latest_return"] > vehicles["shift_end"]).any()),
+        rests=rests,
+        work=work,
+        priced_times=priced_times,
+        windows=windows,
+        reloads=reloads,
+        wait_costs=wait_costs,
+        mixed_fleet=mixed_fleet,
+        movable_trips=(reloads and shifts)
+        or (mixed_fleet or wait_costs or problem.move_price > 0)
+        or differ(vehicles[["ready", "shift_end", "latest_return", "start"]].tolist()),
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Floats
 from antfleet.colony.kernel.compiled import inlined
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 
 
 def fresh_levels(problem: PackedProblem, arcs_per_place: int, initial: float) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Floats, Ints
 from antfleet.colony.kernel.compiled import as_int64, entry_point
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import slot_of
 from antfleet.colony.trails import ARC, Trails
 

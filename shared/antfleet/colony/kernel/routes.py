@@ -10,82 +10,92 @@ from typing import NamedTuple
 import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Floats, Ints, record
-from antfleet.colony.kernel.compiled import Records, as_int64, compiled, inlined
-from antfleet.colony.kernel.network import distance, travel_time
-from antfleet.colony.kernel.packing import PackedProblem
-from antfleet.colony.kernel.worksheet import Worksheet, allocate_worksheet
-from antfleet.colony.problem import ANY_VEHICLE, Loading
+from antfleet.colony.kernel.compiled import Records, as_int64, inlined
+from antfleet.colony.kernel.packed import PackedProblem
+from antfleet.colony.kernel.reference import by_reference
+from antfleet.colony.problem import Loading
 
 AT_DEPOT, ABOARD = int(Loading.AT_DEPOT), int(Loading.ABOARD)
 
 NODE = record(
-    leg=np.float64,  # the distance to the next node; under further rules, the cost of going there
-    drive=np.float64,  # the time to it; kept only for a problem with shifts
+    leg=np.float64,  # the cost of going on to the next node
     next=np.uint32,
     previous=np.uint32,
-    place=np.uint32,
+    place=np.int32,
     trip=np.int32,  # NONE for an order that is not served
 )
 TRIP = record(
     seen=np.int64,
     vehicle=np.uint32,
     size=np.int32,
-)
-DEPARTURE = record(
-    release=np.float64,  # the latest of its orders'
-    leave_by=np.float64,  # the earliest of its orders'
-    # The departures before which it would wait: at its first stop, before its last order with a
-    # `leave_by`, and anywhere. An order's own record has the last for the stops up to that order.
-    sets_off=np.float64,
-    for_hurried=np.float64,
-    for_stops=np.float64,
-    hurried_elapsed=np.float64,  # driving and service until that last order is done
-    latest=np.float64,
-    waiting_cost=np.float64,
+    holding_price=np.float64,  # what its orders would pay more if it waited for the next plan
     leaves=np.bool_,  # before the next plan
+    is_due=np.bool_,  # it cannot wait for that
+    stands_too_long=np.bool_,
 )
 TIMES = record(
-    depart=np.float64,  # the earliest time to leave the node
-    elapsed=np.float64,  # driving and service from the trip's departure until then
-    latest=np.float64,  # the latest arrival that keeps the rest of the route legal
-    remaining=np.float64,  # driving and service from the arrival to the route's end
+    length=np.float64,  # of the leg to the next node
+    drive=np.float64,
+    stay=np.float64,
+    start=np.float64,  # of the stay
+    depart=np.float64,  # no schedule leaves the node earlier
+    latest=np.float64,  # no later arrival keeps the rest of the route legal
+    elapsed=np.float64,  # the driving and the stays from the route's start until it leaves the node
+    sets_off_by=np.float64,  # the latest start of the route that is in time up to here
 )
+# A delay passes unchanged along a stretch of nodes, up to the next at which the vehicle waits.
+STRETCH = record(wait=np.float64, delay_price=np.float64, next=np.int64)
+PAUSES = record(
+    not_before=np.float64,  # when the vehicle may leave the node
+    rested=np.float64,  # the time of the breaks on the leg to the node
+    breaks=np.int64,  # how many have been taken by then
+)
+# When a node can be left with a given number of breaks taken, and the way to the earliest time.
+SCHEDULE = record(earliest=np.float64, latest=np.float64, price=np.float64, earlier_breaks=np.int64)
 ROUTE = record(
     finish=np.float64,
-    timing_cost=np.float64,
-    # These three are kept only under further rules. The first is the cost that its legs leave out.
-    rule_cost=np.float64,
-    travel_cost=np.float64,
+    length=np.float64,
+    driving=np.float64,
+    service=np.float64,
+    busy=np.float64,  # the driving and all the stays
+    departure=np.float64,  # the cheapest, where work has a cost or a limit
+    other_cost=np.float64,  # all but that of its legs and of its orders' places in the plan
     lateness=np.float64,
     finish_before=np.float64,  # as the journal found it
     orders=np.int32,
     orders_before=np.int32,
     trips=np.int32,
+    broken=np.int32,  # the first rule that it breaks, or LEGAL
     touched=np.bool_,  # since the journal was opened
     unsaved=np.bool_,  # since the best plan was saved
-    legal=np.bool_,
 )
 CHANGE = record(node=np.uint32, was_after=np.int32)  # NONE if the node was linked in
 TOTALS = record(
-    cost=np.float64,  # distance, the orders' prices on their trips, and the timing costs
+    cost=np.float64,
     fragmentation=np.float64,  # the sum of the square roots of the trips' sizes, with windows
     lateness=np.float64,
     waiting=np.int64,
     spare_loadings=np.int64,
     changes=np.int64,
     touched=np.int64,
+    stamp=np.int64,
 )
 
 
+@by_reference
 class Routes(NamedTuple):
+    """Arrays by node are kept up to date only for a problem that needs them."""
+
     nodes: Records
     trips: Records  # by head node
-    times: Records  # kept only for a problem with time windows
-    departures: Records  # by head node; kept only for a problem with timing costs
+    times: Records
+    stretches: Records
+    pauses: Records
+    schedules: Records  # [node, breaks]
     room: Floats  # [head, dimension]: what more the trip can deliver
     spare: Floats  # [node, dimension]: the free capacity after the node,
     spare_before: Floats  # the least up to there, and the least
-    spare_after: Floats  # from there on; kept only for a problem with pickups
+    spare_after: Floats  # from there on
     of_vehicle: Records
     waiting: Ints  # the orders that are not served, in no order
     waiting_slot: Ints  # NONE for an order that is served, or another thread's
@@ -95,7 +105,6 @@ class Routes(NamedTuple):
     touched: Ints
     totals: Records  # one record
     fragmentation_step: Floats  # what one more order adds, by the size of its trip
-    worksheet: Worksheet
 
 
 def allocate_routes(problem: PackedProblem) -> Routes:
@@ -103,11 +112,14 @@ def allocate_routes(problem: PackedProblem) -> Routes:
     loading_count = order_count + 2
     node_count = order_count + 2 * vehicle_count + loading_count
     by_dimension = (node_count, problem.capacity.shape[1])
+    by_breaks = (node_count, problem.vehicles["break_count"].max(initial=0) + 1)
     return Routes(
         nodes=np.zeros(node_count, NODE),
         trips=np.zeros(node_count, TRIP),
         times=np.zeros(node_count, TIMES),
-        departures=np.zeros(node_count, DEPARTURE),
+        stretches=np.zeros(node_count, STRETCH),
+        pauses=np.zeros(node_count, PAUSES),
+        schedules=np.zeros(by_breaks, SCHEDULE),
         room=np.zeros(by_dimension),
         spare=np.zeros(by_dimension),
         spare_before=np.zeros(by_dimension),
@@ -122,7 +134,6 @@ def allocate_routes(problem: PackedProblem) -> Routes:
         touched=np.zeros(vehicle_count, np.int32),
         totals=np.zeros(1, TOTALS),
         fragmentation_step=np.diff(np.sqrt(np.arange(order_count + 2.0))),
-        worksheet=allocate_worksheet(problem),
     )
 
 
@@ -162,14 +173,8 @@ def place_of(routes: Routes, node: int) -> int:
 
 
 @inlined
-def site_of(problem: PackedProblem, vehicle: int, node: int) -> int:
-    """The place of a node in that vehicle's route under further rules, which may be NOWHERE."""
-    if is_order(problem, node):
-        return node
-    terms = problem.rules.vehicles[vehicle]
-    if is_loading(problem, node):
-        return as_int64(terms.depot)
-    return as_int64(terms.start if node == start_of(problem, vehicle) else terms.end)
+def times_of(routes: Routes, node: int) -> Records:
+    return routes.times[np.uint32(node)]
 
 
 @inlined
@@ -183,26 +188,10 @@ def vehicle_of(routes: Routes, trip: int) -> int:
 
 
 @inlined
-def move_price(problem: PackedProblem, order: int, vehicle: int) -> float:
-    if problem.move_price == 0.0:
-        return 0.0
-    announced = as_int64(problem.orders[order].announced_vehicle)
-    return 0.0 if announced in (ANY_VEHICLE, vehicle) else problem.move_price
-
-
-@inlined
-def carry_back_price(problem: PackedProblem, order: int, is_new_load: bool) -> float:
-    is_carried_back = (
-        problem.has.restrictions and is_new_load and problem.orders[order].loading == ABOARD
-    )
-    return problem.carry_back_price if is_carried_back else 0.0
-
-
-@inlined
-def start_time(problem: PackedProblem, vehicle: int) -> float:
-    """Every loading node takes the reload time, but a parked vehicle is ready when loaded."""
-    details = problem.vehicles[vehicle]
-    return float(details.ready if details.starts_away else details.ready - problem.reload)
+def new_stamp(routes: Routes) -> int:
+    """Returns a number with which to mark what one step has seen, in `trips[node].seen`."""
+    routes.totals[0].stamp += 1
+    return as_int64(routes.totals[0].stamp)
 
 
 @inlined
@@ -222,46 +211,3 @@ def drop_waiting(problem: PackedProblem, routes: Routes, order: int) -> None:
     routes.waiting[slot], routes.waiting_slot[last] = last, slot
     routes.waiting_slot[order] = NONE
     routes.waiting_by_rank[problem.orders[order].rank] -= 1
-
-
-@compiled
-def clear(problem: PackedProblem, routes: Routes, scope: Ints) -> None:
-    """Empty every route, and leave the orders in `scope` waiting."""
-    totals = routes.totals[0]
-    totals.cost = totals.waiting = totals.spare_loadings = totals.changes = totals.touched = 0
-    totals.fragmentation = totals.lateness = 0.0
-    routes.waiting_slot[:] = NONE
-    routes.waiting_by_rank[:] = 0
-    for node in range(len(routes.nodes) - 1, -1, -1):
-        routes.nodes[node].place = min(node, problem.depot)
-        routes.nodes[node].trip = NONE if is_order(problem, node) else node
-        routes.trips[node].size = 0
-        if is_loading(problem, node):
-            routes.spare_loadings[totals.spare_loadings] = node
-            totals.spare_loadings += 1
-    for order in scope:
-        add_waiting(problem, routes, as_int64(order))
-    for vehicle in range(len(problem.vehicles)):
-        _empty_route(problem, routes, vehicle)
-
-
-@inlined
-def _empty_route(problem: PackedProblem, routes: Routes, vehicle: int) -> None:
-    start, end = start_of(problem, vehicle), end_of(problem, vehicle)
-    place = as_int64(problem.vehicles[vehicle].place)
-    way_home = distance(problem.network, place, problem.depot)
-    routes.nodes[start].place = place
-    routes.nodes[start].next = end
-    routes.nodes[start].leg = way_home
-    routes.nodes[start].drive = travel_time(problem.network, place, problem.depot)
-    routes.nodes[end].previous = start
-    routes.trips[start].vehicle = routes.trips[end].vehicle = vehicle
-    routes.totals[0].cost += way_home
-    for dimension in range(routes.room.shape[1]):
-        routes.room[start, dimension] = problem.stock[vehicle, dimension]
-    route = routes.of_vehicle[vehicle]
-    route.finish = start_time(problem, vehicle) + routes.nodes[start].drive
-    route.orders = route.trips = 0
-    route.timing_cost = route.rule_cost = route.lateness = 0.0
-    route.touched = False
-    route.unsaved = route.legal = True

@@ -6,13 +6,12 @@ import numpy as np
 
 from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.best import Best
-from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.edits import insert, keep, open_trip, remove, undo
-from antfleet.colony.kernel.feasibility import new_trip_accepts, trip_accepts
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point
+from antfleet.colony.kernel.edits import clear, insert, keep, open_trip, remove, undo
+from antfleet.colony.kernel.evaluation import evaluate_route
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.routes import (
     Routes,
-    clear,
     end_of,
     is_order,
     next_of,
@@ -20,7 +19,7 @@ from antfleet.colony.kernel.routes import (
     start_of,
     trip_of,
 )
-from antfleet.colony.kernel.summaries import refresh_route
+from antfleet.colony.kernel.rules.admission import new_trip_accepts, trip_accepts
 from antfleet.colony.problem import DEPOT, Tour
 
 END = -2
@@ -72,7 +71,6 @@ def adopt(problem: PackedProblem, routes: Routes, flat: Ints, scope: Ints) -> No
     clear(problem, routes, scope)
     first = 0
     for vehicle in range(len(problem.vehicles)):
-        refresh_route(problem, routes, vehicle)
         end = first
         while end < len(flat) and flat[end] != END:
             end += 1
@@ -80,7 +78,7 @@ def adopt(problem: PackedProblem, routes: Routes, flat: Ints, scope: Ints) -> No
             _append(problem, routes, vehicle, flat[first:end], check_each_stop)
             if problem.has.pairs:
                 _remove_lone_origins(problem, routes, vehicle)
-            if refresh_route(problem, routes, vehicle):
+            if evaluate_route(problem, routes, vehicle):
                 break
             undo(problem, routes)
         keep(routes)
@@ -99,23 +97,15 @@ def _append(
         elif routes.waiting_slot[order] != NONE:
             last = previous_of(routes, end)
             trip = NONE if reload_next else trip_of(routes, last)
-            if not _follows_its_origin(problem, routes, order, trip):
-                continue
             if reload_next and new_trip_accepts(problem, routes, order, vehicle):
                 last = open_trip(problem, routes, last)
             elif reload_next or not trip_accepts(problem, routes, order, trip):
                 continue
             insert(problem, routes, order, last)
-            if check_each_stop and not refresh_route(problem, routes, vehicle):
+            if check_each_stop and not evaluate_route(problem, routes, vehicle):
                 remove(problem, routes, order)
                 continue
             reload_next = False
-
-
-@inlined
-def _follows_its_origin(problem: PackedProblem, routes: Routes, order: int, trip: int) -> bool:
-    origin = problem.rules.orders[order].origin if problem.has.pairs else NONE
-    return bool(origin == NONE or (trip != NONE and trip_of(routes, origin) == trip))
 
 
 @compiled
@@ -123,6 +113,6 @@ def _remove_lone_origins(problem: PackedProblem, routes: Routes, vehicle: int) -
     node = next_of(routes, start_of(problem, vehicle))
     while node != end_of(problem, vehicle):
         stop, node = node, next_of(routes, node)
-        destination = problem.rules.orders[stop].destination if is_order(problem, stop) else NONE
+        destination = problem.orders[stop].destination if is_order(problem, stop) else NONE
         if destination != NONE and trip_of(routes, destination) == NONE:
             remove(problem, routes, stop)

@@ -8,7 +8,7 @@ from antfleet.colony.kernel.ant import new_ant
 from antfleet.colony.kernel.arrays import Floats, Ints
 from antfleet.colony.kernel.best import allocate_best
 from antfleet.colony.kernel.insertion import start_from
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import RandomState
 from antfleet.colony.kernel.routes import allocate_routes
 from antfleet.colony.kernel.tours import best_tours, current_tours

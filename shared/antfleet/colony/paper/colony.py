@@ -10,7 +10,7 @@ from antfleet.colony.kernel.allocation import allocate_loose_trips, allocate_tri
 from antfleet.colony.kernel.ant import INITIAL_PHEROMONE
 from antfleet.colony.kernel.arrays import NONE, Ints
 from antfleet.colony.kernel.network import measure
-from antfleet.colony.kernel.packing import pack
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import fresh_levels
 from antfleet.colony.kernel.random import seeded_random
 from antfleet.colony.kernel.retention import collect_trails, retain
@@ -19,7 +19,7 @@ from antfleet.colony.kernel.workspace import Score, Workspace
 from antfleet.colony.paper.construction import allocate_walker, construct
 from antfleet.colony.paper.local_search import STEPS, improve
 from antfleet.colony.paper.rules import Constants, global_update, initial_pheromone, local_update
-from antfleet.colony.problem import Problem
+from antfleet.colony.problem import Order, Problem, Vehicle
 from antfleet.colony.settings import Memory, Parameters, SearchResult, Settings
 
 # The paper's ants see every order, as these do on problems of the paper's size.
@@ -28,11 +28,34 @@ NEIGHBOURS = 200
 # The share of the budget after which a colony with no plan in normal time gives up on one.
 PATIENCE = 0.5
 
+# The fields that the paper's ants know nothing of.
+_LACKING = {
+    Order: ("origin", "setup", "max_lateness", "wait_cost", "depot"),
+    Vehicle: Vehicle._fields[Vehicle._fields.index("depot") : Vehicle._fields.index("on_duty")],
+}
+
+
+def check_fields(problem: Problem) -> None:
+    """Raises ValueError if any order or vehicle sets such a field."""
+    used = {
+        name
+        for kind, items in ((Order, problem.orders), (Vehicle, problem.vehicles))
+        for name in _LACKING[kind]
+        if any(getattr(item, name) != kind._field_defaults[name] for item in items)
+    }
+    if used:
+        raise ValueError(f"the paper's colony lacks these rules: {', '.join(sorted(used))}")
+
 
 def search(
-    problem: Problem, settings: Settings, meter: BudgetMeter, memory: Memory, names: Sequence[str]
+    problem: Problem,
+    packed: PackedProblem,
+    settings: Settings,
+    meter: BudgetMeter,
+    memory: Memory,
+    names: Sequence[str],
 ) -> SearchResult:
-    colony = Colony(problem, settings.seed, memory, names)
+    colony = Colony(problem, packed, settings.seed, memory, names)
     best_tours, best_score = colony.iterate(meter), colony.workspace.score
     iterations = 1
     while (spent := meter.spent(iterations)) < 1:
@@ -54,9 +77,15 @@ def _in_normal_time(score: Score) -> bool:
 
 
 class Colony:
-    def __init__(self, problem: Problem, seed: int, memory: Memory, names: Sequence[str]) -> None:
-        self.space = problem.space
-        self.packed = packed = pack(problem, NEIGHBOURS)
+    def __init__(
+        self,
+        problem: Problem,
+        packed: PackedProblem,
+        seed: int,
+        memory: Memory,
+        names: Sequence[str],
+    ) -> None:
+        self.space, self.packed = problem.space, packed
         previous_cost = memory.trails.plan_cost if memory.trails else None
         self.constants = Constants(tau0=initial_pheromone(len(problem.orders), previous_cost))
         self.pheromone = fresh_levels(packed, NEIGHBOURS, self.constants.tau0)

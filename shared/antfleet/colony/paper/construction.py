@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antfleet.colony.kernel.allocation import LooseTrips, least_busy
+from antfleet.colony.kernel.allocation import LooseTrips, least_busy, start_time
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE, Flags, Floats, Ints, record
 from antfleet.colony.kernel.compiled import Records, as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.feasibility import may_join_under_way, may_load, service_start
 from antfleet.colony.kernel.network import distance, travel_time
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.random import RandomState
-from antfleet.colony.kernel.routes import start_time
+from antfleet.colony.kernel.rules import LEGAL
+from antfleet.colony.kernel.rules.admission import carrier_refusal
+from antfleet.colony.kernel.rules.windows import earliest_start
 from antfleet.colony.paper.rules import Constants, attractiveness, transition_rule
 
 PROGRESS = record(
@@ -93,7 +94,7 @@ def construct(
 def _nearest_fictitious_depot(problem: PackedProblem, walker: Walker) -> int:
     nearest, least = NONE, inf
     for vehicle in range(len(problem.vehicles)):
-        length = distance(problem.network, problem.depot, problem.vehicles[vehicle].place)
+        length = distance(problem.network, problem.depot, problem.vehicles[vehicle].start)
         if not walker.depot_visited[vehicle] and length < least:
             nearest, least = vehicle, length
     return nearest
@@ -110,7 +111,7 @@ def _begin_trip(
 ) -> None:
     progress, driver = walker.progress[0], problem.vehicles[vehicle]
     trip = loose.trips[progress.trips]
-    progress.vehicle, progress.place = vehicle, driver.place if under_way else problem.depot
+    progress.vehicle, progress.place = vehicle, driver.start if under_way else problem.depot
     progress.clock = loose.busy_until[vehicle] + (0.0 if under_way else problem.reload)
     progress.return_by = driver.latest_return if use_overtime else driver.shift_end
     for dimension in range(len(walker.room)):
@@ -168,11 +169,7 @@ def _fits(problem: PackedProblem, walker: Walker, order: int, under_way: bool) -
     for dimension in range(len(walker.room)):
         if problem.delivery[order, dimension] > walker.room[dimension] + TOLERANCE:
             return False
-    if problem.has.restrictions and not (
-        may_join_under_way(problem, order, progress.vehicle)
-        if under_way
-        else may_load(problem, order, progress.vehicle)
-    ):
+    if carrier_refusal(problem, order, progress.vehicle, not under_way) != LEGAL:
         return False
     home = _finish(problem, walker, order) + travel_time(problem.network, order, problem.depot)
     return bool(home < inf and home <= progress.return_by + TOLERANCE)
@@ -180,9 +177,9 @@ def _fits(problem: PackedProblem, walker: Walker, order: int, under_way: bool) -
 
 @inlined
 def _finish(problem: PackedProblem, walker: Walker, order: int) -> float:
-    progress = walker.progress[0]
+    progress, details = walker.progress[0], problem.orders[order]
     arrival = progress.clock + travel_time(problem.network, progress.place, order)
-    return float(service_start(problem, order, arrival) + problem.orders[order].service)
+    return float(earliest_start(problem, details, arrival) + details.service)
 
 
 @inlined

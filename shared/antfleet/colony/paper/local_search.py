@@ -6,11 +6,12 @@ stops, move a stop. Each step gives every order its best such move, until none i
 
 from antfleet.colony.kernel.arrays import NONE, TOLERANCE
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.edits import insert, keep, refresh_touched, remove, undo
-from antfleet.colony.kernel.feasibility import max_overtime, trip_accepts
+from antfleet.colony.kernel.edits import evaluate_touched, insert, keep, remove, undo
 from antfleet.colony.kernel.network import distance
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.objective import max_overtime
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.routes import Routes, is_order, next_of, place_of, previous_of, trip_of
+from antfleet.colony.kernel.rules.admission import trip_accepts
 
 UNCROSS, SWAP_WITHIN, REINSERT, EXCHANGE_BETWEEN, MOVE_BETWEEN = range(5)
 STEPS = (UNCROSS, SWAP_WITHIN, REINSERT, *(EXCHANGE_BETWEEN, MOVE_BETWEEN) * 2)
@@ -101,7 +102,7 @@ def _try(problem: PackedProblem, routes: Routes, step: int, order: int, node: in
         made = _swap(problem, routes, order, node)
     if (
         made
-        and refresh_touched(problem, routes)
+        and evaluate_touched(problem, routes)
         and routes.totals[0].cost < cost - TOLERANCE
         and max_overtime(problem, routes) <= overtime + TOLERANCE
     ):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from antfleet.colony.kernel.allocation import LooseTrips
 from antfleet.colony.kernel.arrays import Floats, Ints
 from antfleet.colony.kernel.compiled import as_int64, compiled, entry_point, inlined
-from antfleet.colony.kernel.packing import PackedProblem
+from antfleet.colony.kernel.packed import PackedProblem
 from antfleet.colony.kernel.pheromone import blend
 from antfleet.colony.kernel.random import RandomState, uniform
 
@@ -64,7 +64,7 @@ def local_update(
     """tau = (1 - rho) tau + rho tau_0 / (1 + overtime), on the arcs of one ant's trips."""
     for index in range(count):
         trip = loose.trips[index]
-        place = problem.vehicles[trip.vehicle].place if trip.under_way else problem.depot
+        place = problem.vehicles[trip.vehicle].start if trip.under_way else problem.depot
         for stop in range(trip.first, trip.end + 1):
             following = loose.stops[stop] if stop < trip.end else problem.depot
             update_arc(

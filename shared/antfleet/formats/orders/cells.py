@@ -23,7 +23,8 @@ from antfleet.v1.fleet_pb2 import Fleet
 
 _DATED = ("date", "window_start", "window_end", "ready", "origin_window_start", "origin_window_end")
 _PLACED = ("created", "created_date")
-_NUMERIC = ("lat", "lon", "x", "y", "delivery", "pickup", "service", "setup", "max_lateness")
+_NUMERIC = {"lat", "lon", "x", "y", "delivery", "pickup", "service", "setup", "max_lateness"}
+_NUMERIC |= {"wait_cost"}
 _WHOLE_DAY = timedelta(hours=23, minutes=59, seconds=59)
 # The tools that export a "Time at Stop" count it in minutes. A larger number is still in doubt.
 _MOST_MINUTES_AT_STOP = 90

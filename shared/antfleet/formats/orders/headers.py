@@ -37,6 +37,7 @@ _SYNONYMS = {
     "depot_id": "depot id, depot",
     "setup": "setup, set up, setup duration, parking",
     "max_lateness": "max lateness, maximum lateness, allowed lateness",
+    "wait_cost": "wait cost, waiting cost, wait cost per hour, waiting cost per hour",
 }
 _PHRASES = [
     (phrase.split(), (field, rank))

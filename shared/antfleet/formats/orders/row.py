@@ -48,6 +48,7 @@ class RowReader:
             skills=self._get("skills", lambda _, cell: self._cells.skills(_split(read_name(cell)))),
             priority=self._get("priority", self._cells.priority) or 0,
             depot_id=self._get("depot_id", lambda _, cell: self._cells.depot_id(cell)) or "",
+            wait_cost=self._get("wait_cost", self._cells.number),
         )
         self._fill_place(order, "")
         self._fill_amounts(order)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from time import perf_counter
 
 from antfleet.colony import Settings, solve
+from antfleet.colony.kernel.timetable import LATE
+from antfleet.colony.timetable import Evaluator
 from antfleet.formats.json.values import shorten
 from antfleet.formats.vroom.errors import Code, VroomError
 from antfleet.formats.vroom.problem import StatedProblem, state_problem
@@ -26,15 +28,16 @@ def answer(request: Request, settings: Settings, osrm: Osrm | None = None) -> Js
         solution = solve(stated.problem, settings)
     except ValueError as error:
         raise VroomError(f"Not supported: {error}.") from None
-    solved = perf_counter()
+    solved, evaluator = perf_counter(), Evaluator(stated.problem)
     routes = [
         route_of(stated, index, legs) | _geometry(stated, path_of(stated, index, legs), osrm)
-        for index, legs in enumerate(solution.legs)
+        for index, (legs, *_) in enumerate(evaluator.time(solution.memory.tours, LATE))
         if legs
     ]
+    reasons = why_unassigned(stated, evaluator, solution.unserved)
     unassigned = [
-        task_keys(*stated.stops[index][:2]) | why_unassigned(stated, index)
-        for index in solution.unserved
+        task_keys(*stated.stops[index][:2]) | reason
+        for index, reason in zip(solution.unserved, reasons, strict=True)
     ]
     spans = {
         "loading": loaded - started,

@@ -30,6 +30,7 @@ class StatedProblem(NamedTuple):
     places: Places
     tables: Sequence[Tables]  # by vehicle
     epoch: int
+    unreachable: frozenset[int]
 
 
 def state_problem(request: Request, roads: Roads | None) -> StatedProblem:
@@ -61,7 +62,7 @@ def state_problem(request: Request, roads: Roads | None) -> StatedProblem:
         )
     orders = [_order(stop, index, epoch, index in unreachable) for index, stop in enumerate(stops)]
     problem = Problem(spaces[0], orders, vehicles, profiles=spaces[1:])
-    return StatedProblem(problem, request, stops, places, tables, epoch)
+    return StatedProblem(problem, request, stops, places, tables, epoch, unreachable)
 
 
 def _lengths(tables: Tables, needs_meters: bool) -> Floats:

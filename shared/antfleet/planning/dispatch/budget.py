@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
+from time import perf_counter
 
 import numpy as np
 
@@ -18,6 +19,21 @@ MOST_SEARCH_SECONDS = 2.0
 
 CLOSINGS_REMEMBERED = 9
 MOST_SPARE_SECONDS = 0.03
+
+
+class SharedBudget:
+    """One plan's budget, from which its searches take their parts in turn."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._share_left, self.started = budget, 1.0, perf_counter()
+
+    def take(self, share: float) -> Budget:
+        self._share_left -= share
+        return self._budget.part(share)
+
+    def take_all_but(self, share: float) -> Budget:
+        seconds = (1 - share) * self._budget.seconds - (perf_counter() - self.started)
+        return replace(self.take(self._share_left - share), seconds=max(0.0, seconds))
 
 
 def closing_allowance(recent_seconds: Sequence[float]) -> float:

@@ -1,55 +1,44 @@
-"""The search, and the policy's choice of when each leg leaves."""
+"""One plan's decision: the tours of the known orders, which of them leave, and when."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
-from antfleet.colony import DEPOT, Budget, Leg, Memory, Problem, Solution, Tour, Trails
+from antfleet.colony import DEPOT, Budget, Leg, Loading, Memory, Problem, Solution, Tour, Trails
 from antfleet.colony.default.cooling import nominal_ants
-from antfleet.colony.default.futures import Consensus, live_through
+from antfleet.colony.default.futures import Consensus, follow, live_through
 from antfleet.colony.kernel.arrays import TOLERANCE
-from antfleet.colony.timetable import timetable
+from antfleet.colony.timetable import Evaluator
 from antfleet.colony.trails import NO_TRAILS
 from antfleet.planning.dispatch.anticipation import (
     Outlook,
-    keep_room,
+    anticipating,
     nothing_to_wait_for,
     outlook_of,
-    with_time_to_fill,
 )
-from antfleet.planning.dispatch.budget import settings_for
-from antfleet.planning.dispatch.departures import (
-    DepotPlan,
-    depot_plan,
-    follow_consensus,
-    with_futures,
-)
+from antfleet.planning.dispatch.budget import SharedBudget, settings_for
+from antfleet.planning.dispatch.future_problem import with_futures
 from antfleet.planning.dispatch.futures import DrawnFutures, draw_futures
-from antfleet.planning.dispatch.holding import can_afford_to_wait, hold
-from antfleet.planning.dispatch.overdue import without_overdue
-from antfleet.planning.dispatch.promptness import early_work_first
-from antfleet.planning.dispatch.rule_timing import timed_under_rules
-from antfleet.planning.dispatch.sequencing import far_end_first, ripest_first, spread_trips
+from antfleet.planning.dispatch.holding import Holding, can_afford_to_wait
 from antfleet.planning.events.progress import free_time
 from antfleet.planning.policy import Policy
 from antfleet.planning.problem.fleet_problem import FleetProblem
-from antfleet.planning.problem.rules import needs_rules
+from antfleet.planning.problem.prices import never_waits
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.travel_times import TravelTimes
-from antfleet.v1.fleet_pb2 import DISPATCH_IMMEDIATE, OBJECTIVE_FINISH, PRESET_PAPER
+from antfleet.v1.fleet_pb2 import OBJECTIVE_FINISH
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STATUS_PLANNED
 
-# Shares of the budget. The first two plan the known orders alone, before the futures. The last two
-# come after them, for the orders that leave and for those that wait.
+# Shares of the budget. The first two plan the known orders alone, before the futures. The last
+# comes after them, for the plan that follows their consensus.
 FIRST_PLAN_SHARE = 0.06
 ANNOUNCED_PLAN_SHARE = 0.2
-LEAVING_SHARE = 0.15
-WAITING_SHARE = 0.02
+FOLLOWING_SHARE = 0.17
+
+MOST_NEW_SHARE = 0.05
 
 
 class Decision(NamedTuple):
@@ -68,24 +57,16 @@ class Expectation(NamedTuple):
 
     @property
     def locations(self) -> list[Location]:
-        return [order.location for order in self.futures.orders] if self.futures else []
+        return self.futures.locations if self.futures else []
 
 
 def expect(ledger: Ledger, day: WorkingDay, policy: Policy) -> Expectation:
-    fleet = ledger.fleet
-    if _never_waits(ledger) or fleet.search.preset == PRESET_PAPER:
+    if never_waits(ledger) or not (outlook := outlook_of(ledger, day)):
         return Expectation()
-    outlook = outlook_of(ledger, day)
-    if not outlook or outlook.joins_under_way or not (policy.holding and policy.anticipation):
-        return Expectation(outlook)
-    if needs_rules(ledger, list(ledger.open_orders())):
+    if not (policy.holding and policy.anticipation):
         return Expectation(outlook)
     ants = nominal_ants(settings_for(ledger, ledger.open_count, policy).budget)
     return Expectation(outlook, draw_futures(ledger, day, outlook, ants))
-
-
-def _never_waits(ledger: Ledger) -> bool:
-    return ledger.fleet.dispatch == DISPATCH_IMMEDIATE or ledger.fleet.objective == OBJECTIVE_FINISH
 
 
 class Dispatch:
@@ -100,198 +81,122 @@ class Dispatch:
         own_seconds: float,
         tours: Sequence[Tour],
     ) -> None:
-        self._ledger, self._fleet_problem, self._policy = ledger, fleet_problem, policy
-        self._problem = fleet_problem.problem
+        self._ledger, self._known, self._policy = ledger, fleet_problem, policy
+        self._problem = fleet_problem.for_search(ledger)
         self._settings = settings_for(ledger, len(self._problem.orders), policy, own_seconds)
         self._memory = Memory(
             tours=tours if policy.warm_start else (),
             trails=trails if policy.pheromone_retention else None,
             minimising_overtime=ledger.now < ledger.state.minimising_overtime_until_seconds,
         )
-        self._stood = [max(0.0, ledger.now - free_time(ledger, v)) for v in fleet_problem.vehicles]
-        self._started, self._share_left = perf_counter(), 1.0
-        self._ants_ended = self._started
+        self._budget = SharedBudget(self._settings.budget)
+        self._evaluator = Evaluator(fleet_problem.problem)
+        self._ants_ended = perf_counter()
 
     def decide(self, day: WorkingDay, travel: TravelTimes, expectation: Expectation) -> Decision:
-        outlook, futures = expectation
-        if self._fleet_problem.is_under_rules:
-            return self._decide_under_rules(outlook)
-        if not (outlook and self._problem.orders):
-            return self._leave_at_once(day)
-        decision = self._choose_by_futures(travel, outlook, futures) if futures else None
-        return decision or self._hold_by_slack(outlook)
-
-    def _decide_under_rules(self, outlook: Outlook | None) -> Decision:
-        """Trips are neither exchanged nor chosen by futures, which know nothing of those rules."""
-        problem, solution = self._problem, self._search(self._problem, self._rest_of_budget())
-        if not problem.vehicles:
-            return self._decision(solution, [])
-        if _never_waits(self._ledger):
-            outlook = None
-        elif not (
-            outlook and self._policy.holding and can_afford_to_wait(problem, solution.legs, outlook)
-        ):
-            outlook = nothing_to_wait_for(self._ledger)
-        return self._decision(solution, timed_under_rules(problem, solution, outlook, self._stood))
-
-    def _leave_at_once(self, day: WorkingDay) -> Decision:
-        fleet, solution = self._ledger.fleet, self._search(self._problem, self._rest_of_budget())
+        problem, (outlook, drawn) = self._problem, expectation
+        if outlook and self._policy.anticipation and problem.orders and problem.vehicles:
+            if drawn and any(order.loading == Loading.AT_DEPOT for order in problem.orders):
+                share = 0.0 if self._is_quiet() else FIRST_PLAN_SHARE
+                solution = self._search(problem, self._budget.take(share))
+                if self._has_slack(solution, outlook):
+                    return self._choose_by_futures(day, travel, solution, outlook, drawn)
+            has_slack = can_afford_to_wait(problem, self._routes_so_far(), outlook)
+            outlook = outlook.with_growth(len(problem.orders))
+            problem = anticipating(problem, outlook, self._ledger, self._known.prices, has_slack)
+        solution = self._search(problem, self._budget.take_all_but(0.0))
         if solution.memory.minimising_overtime:
             self._ledger.state.minimising_overtime_until_seconds = day.legal_end
-        if fleet.search.preset == PRESET_PAPER or fleet.objective == OBJECTIVE_FINISH:
-            return self._decision(solution, solution.legs)
-        tours, is_immediate = solution.memory.tours, fleet.dispatch == DISPATCH_IMMEDIATE
-        if is_immediate:
-            tours = early_work_first(self._problem, tours, solution.legs)
-        tours = spread_trips(self._problem, tours, moves_announced=is_immediate)
-        return self._decision(solution, self._timed(tours, nothing_to_wait_for(self._ledger)))
-
-    def _hold_by_slack(self, outlook: Outlook) -> Decision:
-        """Every route keeps room for expected orders, and the fleet waits if it has the slack."""
-        problem, policy = self._problem, self._policy
-        if policy.anticipation:
-            outlook = outlook.with_growth(len(problem.orders))
-            problem = keep_room(problem, outlook, self._ledger)
-            if outlook.joins_under_way:
-                problem = with_time_to_fill(problem, outlook, self._ledger)
-        solution = self._search(problem, self._rest_of_budget())
-        tours = solution.memory.tours
-        waits = (
-            policy.holding
-            and not solution.unserved
-            and can_afford_to_wait(problem, solution.legs, outlook)
-        )
-        if policy.anticipation:
-            tours = ripest_first(
-                problem, tours, outlook.interval, outlook.margin, across_vehicles=not waits
-            )
-        if policy.anticipation and waits and outlook.joins_under_way:
-            tours = far_end_first(problem, tours)
-        return self._decision(
-            solution, self._timed(tours, outlook if waits else nothing_to_wait_for(self._ledger))
-        )
+        if not (outlook and self._has_slack(solution, outlook)):
+            outlook = nothing_to_wait_for(self._ledger)
+        return self._decision(solution, self._holding(outlook).legs(solution.memory.tours))
 
     def _choose_by_futures(
-        self, travel: TravelTimes, outlook: Outlook, drawn: DrawnFutures
-    ) -> Decision | None:
-        """Returns None for a fleet that is too busy to choose."""
-        problem = self._problem
-        is_quiet = self._ledger.is_quiet and all(
-            entry.status == STATUS_PLANNED for entry in self._fleet_problem.entries
-        )
-        solution = self._search(problem, self._share(0.0 if is_quiet else FIRST_PLAN_SHARE))
-        if solution.unserved or not can_afford_to_wait(problem, solution.legs, outlook):
-            return None
-        legs = self._held(solution, outlook)
-        if not (is_quiet or _leaves_before(outlook.interval, problem, legs)):
-            # With no trip due, this is most likely the plan that will be announced.
-            solution = self._search(problem, self._share(ANNOUNCED_PLAN_SHARE))
-            legs = self._held(solution, outlook)
-        plan = depot_plan(self._fleet_problem.for_search(problem), solution, outlook.margin)
-        if not plan.orders:
-            return self._decision(solution, legs)
-
-        # A quiet window only lays pheromone, unless a trip is about to leave.
-        is_due = _leaves_before(outlook.interval, problem, legs)
-        kept = LEAVING_SHARE + WAITING_SHARE if is_due or not is_quiet else 0.0
-        consensus = live_through(
-            with_futures(self._ledger, self._fleet_problem, travel, plan, drawn, outlook),
-            replace(self._settings, budget=self._rest_of_budget(keeping=kept)),
-            plan.tours,
-            (self._memory.trails or NO_TRAILS).leaving,
-        )
+        self,
+        day: WorkingDay,
+        travel: TravelTimes,
+        solution: Solution,
+        outlook: Outlook,
+        drawn: DrawnFutures,
+    ) -> Decision:
+        """The known orders' tours stand until a trip is due, by its own terms or in futures."""
+        if outlook.joins_under_way:
+            outlook = outlook.with_growth(len(self._problem.orders))
+        holding = self._holding(outlook)
+        legs = holding.legs(solution.memory.tours)
+        if not (is_due := self._sends_a_trip(legs)):
+            if self._is_quiet():
+                return self._decision(solution, legs)
+            solution = self._search(self._problem, self._budget.take(ANNOUNCED_PLAN_SHARE))
+            legs = holding.legs(solution.memory.tours)
+            is_due = self._sends_a_trip(legs)
+        tours, known = solution.memory.tours, replace(self._known, problem=self._problem)
+        futures = with_futures(self._ledger, day, travel, known, solution, drawn, outlook)
+        budget = self._budget.take_all_but(FOLLOWING_SHARE)
+        consensus = live_through(futures, replace(self._settings, budget=budget), tours)
+        settings = replace(self._settings, budget=self._budget.take(FOLLOWING_SHARE))
+        if (is_due or consensus.due) and (chosen := follow(consensus, settings, tours)):
+            new_legs = holding.legs(chosen, self._must_leave(consensus, chosen))
+            legs = new_legs if is_due or self._sends_a_trip(new_legs) else legs
         self._ants_ended = perf_counter()
-        if is_due or (not is_quiet and consensus.is_due.any()):
-            chosen = self._follow(consensus, plan, outlook)
-            if chosen and (is_due or _leaves_before(outlook.interval, problem, chosen)):
-                legs = chosen
-        decision = self._decision(solution, legs)
-        return decision._replace(trails=replace(decision.trails, leaving=consensus.pheromone))
+        return self._decision(solution, legs)
 
-    def _held(self, solution: Solution, outlook: Outlook) -> list[list[Leg]]:
-        tours = spread_trips(self._problem, solution.memory.tours, moves_announced=False)
-        return self._timed(tours, outlook)
+    def _must_leave(self, consensus: Consensus, tours: Sequence[Tour]) -> set[int]:
+        """A vehicle with no later trip to be back for loses nothing by waiting while it can."""
+        pairs = zip(self._problem.vehicles, tours, strict=True)
+        reloading = {stop for vehicle, tour in pairs if vehicle.max_trips != 1 for stop in tour}
+        return consensus.due & consensus.leaving & reloading
 
-    def _follow(
-        self, consensus: Consensus, plan: DepotPlan, outlook: Outlook
-    ) -> list[list[Leg]] | None:
-        chosen = follow_consensus(
-            plan,
-            consensus,
-            outlook.interval,
-            partial(self._search_part, LEAVING_SHARE),
-            partial(self._search_part, WAITING_SHARE),
-        )
-        if not chosen:
-            return None
-        tours, leaving = chosen
-        return self._timed(plan.whole_tours(tours), outlook, leaving)
+    def _routes_so_far(self) -> list[list[Leg]]:
+        """The last tours show how busy the fleet is, unless they lack many of the orders."""
+        served = sum(stop != DEPOT for tour in self._memory.tours for stop in tour)
+        if served < (1 - MOST_NEW_SHARE) * len(self._problem.orders):
+            return self._search(self._problem, self._budget.take(FIRST_PLAN_SHARE)).legs
+        return [tour.legs for tour in self._evaluator.time(self._memory.tours)]
 
-    def _timed(
-        self, tours: Sequence[Tour], outlook: Outlook, leaving: Container[int] = ()
-    ) -> list[list[Leg]]:
-        """Times the tours, after giving overdue orders to vehicles that would stand."""
-        problem = self._problem
+    def _is_quiet(self) -> bool:
+        entries = self._known.entries
+        return self._ledger.is_quiet and all(entry.status == STATUS_PLANNED for entry in entries)
 
-        def timed(tours: Sequence[Tour]) -> list[list[Leg]]:
-            if self._ledger.fleet.dispatch == DISPATCH_IMMEDIATE:
-                return timetable(problem, tours)
-            return hold(problem, tours, outlook, self._stood, leaving)
+    def _has_slack(self, solution: Solution, outlook: Outlook) -> bool:
+        is_able = can_afford_to_wait(self._problem, solution.legs, outlook)
+        return self._policy.holding and is_able and not solution.unserved
 
-        routes = timed(tours)
-        changed = without_overdue(problem, tours, routes, outlook.interval, outlook.margin)
-        return routes if changed == tours else timed(changed)
+    def _sends_a_trip(self, routes: Sequence[Sequence[Leg]]) -> bool:
+        """Whether any trip leaves for its first order before the next plan."""
+        next_plan = self._ledger.next_plan_time - self._ledger.now - TOLERANCE
+        for vehicle, legs in zip(self._problem.vehicles, routes, strict=True):
+            is_parked = vehicle.under_way is None
+            for leg in (leg for leg in legs if leg.to >= DEPOT):
+                if is_parked and leg.to != DEPOT and leg.leave < next_plan:
+                    return True
+                is_parked = leg.to == DEPOT
+        return False
+
+    def _holding(self, outlook: Outlook) -> Holding:
+        ledger = self._ledger
+        stood = [max(0.0, ledger.now - free_time(ledger, v)) for v in self._known.vehicles]
+        return Holding(self._known, self._evaluator, outlook, stood)
 
     def _search(self, problem: Problem, budget: Budget) -> Solution:
-        """Searches the whole problem, going on from this plan's last such search."""
-        problem = self._fleet_problem.for_search(problem)
+        """Goes on from this plan's last search."""
         if self._ledger.fleet.objective == OBJECTIVE_FINISH:
             problem = _finishing_early(problem)
-        solution = self._solve(problem, budget, self._memory, self._fleet_problem.names)
-        self._memory = self._memory._replace(tours=solution.memory.tours)
-        return solution
-
-    def _search_part(self, share: float, problem: Problem, tours: Sequence[Tour]) -> Solution:
-        return self._solve(problem, self._share(share), Memory(tours), ())
-
-    def _solve(
-        self, problem: Problem, budget: Budget, memory: Memory, names: Sequence[str]
-    ) -> Solution:
         settings = replace(self._settings, budget=budget)
-        solution = self._policy.solve(problem, settings, memory, names)
+        solution = self._policy.solve(problem, settings, self._memory, self._known.names)
+        self._memory = self._memory._replace(tours=solution.memory.tours)
         self._ants_ended = perf_counter()
         return solution
 
-    def _share(self, share: float) -> Budget:
-        self._share_left -= share
-        return self._settings.budget.part(share)
-
-    def _rest_of_budget(self, keeping: float = 0.0) -> Budget:
-        """All that is left, but for a share of the whole that is kept for later."""
-        budget = self._settings.budget
-        seconds = (1 - keeping) * budget.seconds - (perf_counter() - self._started)
-        return replace(budget.part(self._share_left - keeping), seconds=max(0.0, seconds))
-
     def _decision(self, solution: Solution, legs: list[list[Leg]]) -> Decision:
-        trails, seconds = solution.memory.trails or NO_TRAILS, perf_counter() - self._started
+        trails, seconds = solution.memory.trails or NO_TRAILS, perf_counter() - self._budget.started
         return Decision(legs, solution.unserved, trails, seconds, self._ants_ended)
 
 
 def _finishing_early(problem: Problem) -> Problem:
     """With all work counted as overtime, the least maximum overtime is the earliest finish."""
     vehicles = [
-        v._replace(shift_end=0.0, max_overtime=v.shift_end + v.max_overtime, free_standing=inf)
+        v._replace(shift_end=0.0, max_overtime=v.shift_end + v.max_overtime)
         for v in problem.vehicles
     ]
     return replace(problem, vehicles=vehicles)
-
-
-def _leaves_before(time: float, problem: Problem, routes: Sequence[Sequence[Leg]]) -> bool:
-    """Whether any vehicle leaves the depot before that time."""
-    for vehicle, legs in zip(problem.vehicles, routes, strict=True):
-        at_depot = vehicle.under_way is None
-        for leg in legs:
-            if at_depot and leg.leave < time - TOLERANCE:
-                return True
-            at_depot = leg.to == DEPOT
-    return False

@@ -21,6 +21,7 @@ from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.history import MOST_ORDERS_A_DAY, earlier_days, key_of
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.area import lie_outside
+from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order
 
 # A future reaches until this many orders have come for each that waits now, within these bounds.
@@ -33,9 +34,6 @@ ANTS_PER_ORDER = 70
 FEWEST_ANTS_PER_ORDER = 40
 FEWEST_FUTURES, MOST_FUTURES = 3, 32
 MOST_WAITING_ORDERS = 600
-# With more orders that have no deadline than both of these, `max_hold` sends trips everywhere
-# anyway. Leaving an order for company then only takes it off a trip that passes its door.
-MOST_HURRIED_ORDERS, MOST_HURRIED_SHARE = 10, 1 / 3
 
 # Road times are fetched for every order that the futures draw from.
 MOST_CANDIDATES = 600
@@ -49,6 +47,14 @@ class DrawnFutures(NamedTuple):
     orders: list[Order]  # each is `ready` with the first plan that would know it
     draws: list[list[int]]  # the orders of each future
     has_history: bool  # without it, they are drawn from today's orders
+
+    @property
+    def locations(self) -> list[Location]:
+        return [location for order in self.orders for location in locations_of(order)]
+
+
+def locations_of(order: Order) -> list[Location]:
+    return [order.location, order.origin.location] if order.HasField("origin") else [order.location]
 
 
 class _Candidates(NamedTuple):
@@ -75,7 +81,7 @@ def draw_futures(
     effort = ants / (waiting + min(reach, outlook.orders))
     if not 0 < waiting <= MOST_WAITING_ORDERS or effort < FEWEST_ANTS_PER_ORDER:
         return None
-    if _is_hurried(ledger):
+    if not any(ledger.is_from_depot(entry) for entry in ledger.open_orders()):
         return None
 
     templates, candidates = _from_history(ledger, day, outlook)
@@ -90,20 +96,15 @@ def draw_futures(
     is_in = _share(_hash(candidates.key, futures[:, None])) < candidates.chance
 
     places = [pair_of(templates[place].location) for place in candidates.place.tolist()]
-    is_used = is_in.any(axis=0) & ~lie_outside(ledger.fleet, places)
+    firsts = [pair_of(locations_of(templates[row])[-1]) for row in candidates.template.tolist()]
+    is_outside = lie_outside(ledger.fleet, places) | lie_outside(ledger.fleet, firsts)
+    is_used = is_in.any(axis=0) & ~is_outside
     rows = zip(*(column.tolist() for column in candidates.only(is_used)), strict=True)
     return DrawnFutures(
         orders=[_expected_order(ledger, templates, *row[:-1]) for row in rows],
         draws=[np.flatnonzero(row).tolist() for row in is_in[:, is_used]],
         has_history=has_history,
     )
-
-
-def _is_hurried(ledger: Ledger) -> bool:
-    if fleet_settings.max_hold_seconds(ledger.fleet) == inf:
-        return False
-    deadlines = [ledger.parsed(entry).deadline for entry in ledger.orders.values()]
-    return deadlines.count(inf) > max(MOST_HURRIED_ORDERS, MOST_HURRIED_SHARE * len(deadlines))
 
 
 def _from_history(
@@ -182,7 +183,7 @@ def _expected_order(
     # No real order has a control character in its id.
     order.id = f"\n{key:x}"
     order.location.CopyFrom(templates[place].location)
-    for window in order.time_windows:
+    for window in (*order.time_windows, *order.origin.time_windows):
         for _, side in window.ListFields():
             set_seconds(side, seconds_of(side) + delay)
     interval = fleet_settings.interval_seconds(ledger.fleet)

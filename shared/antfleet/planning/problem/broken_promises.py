@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from antfleet.colony import DEPOT
-from antfleet.colony.timetable import TourTimer, timetable
+from antfleet.colony.timetable import Evaluator
 from antfleet.planning.problem.fleet_problem import FleetProblem
 from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.v1 import plan_pb2
@@ -64,30 +64,8 @@ def _stays_as_announced(ledger: Ledger, entry: OrderState, in_time: set[str]) ->
 
 
 def _in_time_as_announced(ledger: Ledger, fleet_problem: FleetProblem) -> Iterator[str]:
-    """The orders of the trips that can still be driven as the last plan had them."""
-    problem = fleet_problem.problem
-    tours = [_without_empty_trips(tour) for tour in fleet_problem.announced_tours(ledger)]
-    if fleet_problem.is_under_rules:
-        timer = TourTimer(problem) if problem.orders and tours else None
-        for index, tour in enumerate(tours):
-            if timer and timer.time(index, tour).is_legal:
-                yield from (fleet_problem.names[stop] for stop in tour if stop != DEPOT)
-        return
-    for vehicle, legs in zip(problem.vehicles, timetable(problem, tours), strict=True):
-        trip: list[str] = []
-        for leg in legs:
-            if leg.finish > vehicle.shift_end + vehicle.max_overtime + 1e-6:
-                break
-            if leg.to == DEPOT:
-                yield from trip
-                trip.clear()
-            else:
-                trip.append(fleet_problem.names[leg.to])
-
-
-def _without_empty_trips(tour: list[int]) -> list[int]:
-    return [
-        stop
-        for stop, following in zip(tour, [*tour[1:], DEPOT], strict=False)
-        if (stop, following) != (DEPOT, DEPOT)
-    ]
+    """The orders of the tours that can still be driven as the last plan had them."""
+    tours = fleet_problem.announced_tours(ledger)
+    for tour, timed in zip(tours, Evaluator(fleet_problem.problem).time(tours), strict=True):
+        if timed.is_legal:
+            yield from (fleet_problem.names[stop] for stop in tour if stop != DEPOT)

@@ -1,189 +1,157 @@
-"""Why no vehicle could serve an order, even with nothing else to do.
-
-Orders are held against all kinds of vehicle at once, in arrays of [order, kind].
-"""
+"""Words for the rule that keeps an order from being served, as the evaluation has found it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from math import inf
 
 import numpy as np
 
-from antfleet import colony
-from antfleet.colony import Loading
-from antfleet.colony.kernel.arrays import TOLERANCE, Flags, Floats
-from antfleet.colony.kernel.network import measure
-from antfleet.colony.problem import ANY_VEHICLE
-from antfleet.colony.skills import SkillTable
+from antfleet.colony import ANY_VEHICLE
+from antfleet.colony.kernel import rules
+from antfleet.colony.timetable import Evaluator, Obstacle
 from antfleet.model import fleet_settings
 from antfleet.model.times import LAST_NAMEABLE_SECONDS
-from antfleet.planning.problem.fleet_problem import ON_DUTY, FleetProblem
-from antfleet.planning.problem.reasons import Explanation
-from antfleet.planning.problem.rules import DEPOT_SKILL
-from antfleet.planning.state.ledger import Ledger
+from antfleet.planning.problem.fleet_problem import FleetProblem
+from antfleet.planning.problem.orders import carriers_of
+from antfleet.planning.problem.reasons import NO_ROOM, Explanation
+from antfleet.planning.state.ledger import Ledger, depot_needed
 from antfleet.v1 import plan_pb2
 
-CELLS_AT_A_TIME = 250_000
-
-# An order's skills, and the vehicle that it is bound to.
-_Needs = tuple[frozenset[str], int]
-
-_NO_TRIP_LEFT = Explanation(
-    plan_pb2.REASON_NO_ROOM,
-    "Every vehicle that could take it has made all its trips. Raise max_trips, or add a vehicle.",
-)
+# By rule: the reason, what a vehicle cannot do, and what would help the one that comes nearest.
+_WORDS = {
+    rules.OTHER_DEPOT: (plan_pb2.REASON_NO_VEHICLE, "load at {depot}", "Base {one} there"),
+    rules.SKILLS: (
+        plan_pb2.REASON_MISSING_SKILLS,
+        "offer all of these skills: {skills}",
+        "Give them to {one}",
+    ),
+    rules.CAPACITY: (
+        plan_pb2.REASON_EXCEEDS_CAPACITY,
+        "carry it: {excess}",
+        "Split it, or enlarge {one}",
+    ),
+    rules.MAX_TRIPS: (
+        plan_pb2.REASON_NO_ROOM,
+        "make another trip",
+        "Raise the max_trips of {name}",
+    ),
+    rules.TIME_WINDOW: (
+        plan_pb2.REASON_MISSES_TIME_WINDOW,
+        "be {there} before {time}, which is after the last time window there",
+        "Give it a later one",
+    ),
+    rules.SHIFT: (
+        plan_pb2.REASON_EXCEEDS_SHIFT,
+        "serve it and be done before {time}, which is past its legal overtime",
+        "Extend the shift of {name}, or raise its max_overtime",
+    ),
+    rules.BREAKS: (
+        plan_pb2.REASON_EXCEEDS_SHIFT,
+        "serve it and take its breaks",
+        "Widen the hours of the breaks of {name}",
+    ),
+} | {
+    rule: (
+        plan_pb2.REASON_EXCEEDS_SHIFT,
+        f"serve it within its {key}",
+        f"Raise the {key} of {{name}}",
+    )
+    for rule, key in (
+        (rules.MAX_WORK, "max_work"),
+        (rules.MAX_STOPS, "max_stops"),
+        (rules.MAX_DISTANCE, "max_distance_km"),
+    )
+}
 _NO_ONE_ON_DUTY = Explanation(
     plan_pb2.REASON_NO_VEHICLE, "No vehicle is on duty. Add one, or make one available."
 )
 
 
-class Obstacles:
-    """Under further rules it counts no travel, so it finds only the plainest obstacles."""
+def obstacles_to(
+    ledger: Ledger, fleet_problem: FleetProblem, orders: Sequence[int]
+) -> dict[int, Explanation]:
+    """Explains those of the orders that no vehicle could serve, even with nothing else to do."""
+    if not orders:
+        return {}
+    part = fleet_problem.with_only(orders)
+    wording = _Wording(ledger, part, len(orders))
+    return {order: why for number, order in enumerate(orders) if (why := wording.of(number))}
 
-    def __init__(self, ledger: Ledger, fleet_problem: FleetProblem) -> None:
-        self._ledger, self._fleet_problem = ledger, fleet_problem
-        self._problem = problem = fleet_problem.problem
-        numbers: dict[colony.Vehicle, int] = {}
-        self._kind_of = [numbers.setdefault(each, len(numbers)) for each in problem.vehicles]
-        self._kinds = kinds = list(numbers)
-        self._first_of_kind = np.unique(self._kind_of, return_index=True)[1]
-        self._skill_table = SkillTable(kinds)
-        shape = (len(kinds), len(fleet_problem.dimensions))
-        self._capacity = np.array([kind.capacity for kind in kinds], float).reshape(shape)
-        # Caches around methods would form cycles, which keep the whole ledger alive past its plan.
-        self._qualified_for: dict[_Needs, Flags] = {}
-        self._largest_for: dict[_Needs, list[float]] = {}
 
-    def of(self, orders: Sequence[int]) -> dict[int, Explanation]:
-        found, step = {}, max(1, CELLS_AT_A_TIME // max(1, len(self._kinds)))
-        for start in range(0, len(orders), step):
-            block = orders[start : start + step]
-            is_able = self._able(block)
-            arrivals, returns, is_in_time = self._times(block, is_able)
-            for row in np.flatnonzero(~is_in_time).tolist():
-                order = self._problem.orders[block[row]]
-                is_unfit = not is_able[row].any()
-                found[block[row]] = (
-                    self._unfit(order) if is_unfit else self._late(arrivals[row], returns[row])
-                )
-        return found
+def no_room_for(fleet_problem: FleetProblem, order: int) -> Explanation:
+    if (bound := fleet_problem.problem.orders[order].vehicle) == ANY_VEHICLE:
+        return NO_ROOM
+    name = fleet_problem.vehicles[bound].id
+    return NO_ROOM._replace(
+        detail=f"Only {name} may take it, and other orders fill that vehicle's day. "
+        "Raise its priority, or give it to another vehicle."
+    )
 
-    def able_vehicles(self, order: int) -> list[int]:
-        """One of each kind that has the order's skills, and room for it."""
-        if (bound := self._problem.orders[order].vehicle) != ANY_VEHICLE:
-            return [bound]
-        return list(self._first_of_kind[self._able([order])[0]].tolist())
 
-    def _able(self, block: Sequence[int]) -> Flags:
-        orders = [self._problem.orders[index] for index in block]
-        is_able = np.array([self._qualified(order.skills, order.vehicle) for order in orders])
-        # A parcel that has been loaded asks for no skill, and for no room.
-        needed = np.array([_needed(order) for order in orders], float)
-        needed[[not order.skills for order in orders]] = 0
-        for dimension in np.flatnonzero(needed.any(axis=0)):
-            is_able &= needed[:, dimension, None] <= self._capacity[:, dimension] + TOLERANCE
-        return is_able
+class _Wording:
+    def __init__(self, ledger: Ledger, part: FleetProblem, count: int) -> None:
+        self._ledger, self._part, problem = ledger, part, part.problem
+        self._evaluator = Evaluator(problem)
+        self._found = self._evaluator.obstacles(range(count))
+        self._capacity = np.array([vehicle.capacity for vehicle in problem.vehicles])
+        self._largest: dict[object, list[float]] = {}
+        self._carriers = carriers_of(part.vehicles)
+        # Advice to free an order must work, so the bound ones are tried with every vehicle too.
+        self._if_freed: dict[int, Obstacle] = {}
+        if bound := [number for number in range(count) if self._could_be_freed(number)]:
+            freed = [order._replace(vehicle=ANY_VEHICLE) for order in problem.orders]
+            found = Evaluator(replace(problem, orders=freed)).obstacles(bound)
+            self._if_freed = dict(zip(bound, found, strict=True))
 
-    def _qualified(self, skills: frozenset[str], vehicle: int) -> Flags:
-        if (skills, vehicle) not in self._qualified_for:
-            flags = self._skill_table.having(skills)
-            if vehicle != ANY_VEHICLE:
-                flags &= np.arange(len(self._kinds)) == self._kind_of[vehicle]
-            self._qualified_for[skills, vehicle] = flags
-        return self._qualified_for[skills, vehicle]
+    def _could_be_freed(self, number: int) -> bool:
+        is_bound = self._part.problem.orders[number].vehicle != ANY_VEHICLE
+        is_aboard = self._part.names[number] in self._carriers
+        return is_bound and not is_aboard and self._found[number].rule != rules.LEGAL
 
-    def _times(self, block: Sequence[int], is_able: Flags) -> tuple[Floats, Floats, Flags]:
-        """Each order's earliest arrival and return, and whether any return is in legal time."""
-        orders = [self._problem.orders[index] for index in block]
-        arrival, back = self._drives(block)
-        arrival = np.where(is_able, arrival, inf)
-        home = _service_starts(orders, arrival) + (back + [o.service for o in orders])[:, None]
-        legal_ends = np.array([kind.shift_end + kind.max_overtime for kind in self._kinds])
-        is_in_time = (home <= legal_ends + TOLERANCE).any(axis=1)
-        return arrival.min(axis=1, initial=inf), home.min(axis=1, initial=inf), is_in_time
-
-    def _drives(self, block: Sequence[int]) -> tuple[Floats, Floats]:
-        """When each kind could be at each order, and how long the way home from it takes."""
-        problem, kinds, depot = self._problem, self._kinds, len(self._problem.orders)
-        ready = np.array([kind.ready for kind in kinds])
-        if self._fleet_problem.is_under_rules:
-            return ready[None, :], np.zeros(len(block))
-        orders, rows = [problem.orders[index] for index in block], np.array(block)
-        is_out = np.array([kind.under_way is not None for kind in kinds], bool)
-        places = np.array([k.under_way.place if k.under_way else depot for k in kinds], int)
-        loaded = ready + is_out * (measure(problem.space, places, depot)[1] + problem.reload)
-        loaded[[kind.max_trips == 0 for kind in kinds]] = inf
-        release = np.array([order.release for order in orders])[:, None]
-        arrival = np.maximum(loaded, release) + measure(problem.space, depot, rows[:, None])[1]
-        may_join = np.array([order.loading != Loading.AT_DEPOT for order in orders])
-        if is_out.any() and may_join.any():
-            direct = ready + measure(problem.space, places, rows[:, None])[1]
-            arrival = np.where(may_join[:, None] & is_out & (release <= ready), direct, arrival)
-        return arrival, measure(problem.space, rows, depot)[1]
-
-    def _unfit(self, order: colony.Order) -> Explanation:
-        depots = {skill for skill in order.skills if skill.startswith(DEPOT_SKILL)}
-        if not self._qualified(frozenset((ON_DUTY,)), order.vehicle).any():
+    def of(self, number: int) -> Explanation | None:
+        obstacle, entry = self._found[number], self._part.entries[number]
+        if obstacle.rule == rules.LEGAL:
+            return None
+        if obstacle.rule <= rules.OFF_DUTY:
             return _NO_ONE_ON_DUTY
-        if not self._qualified(frozenset((ON_DUTY, *depots)), order.vehicle).any():
-            name = depots.pop().removeprefix(DEPOT_SKILL) or "the default depot"
-            return Explanation(plan_pb2.REASON_NO_VEHICLE, f"No vehicle on duty loads at {name}.")
-        if not self._qualified(order.skills, order.vehicle).any():
-            skills = ", ".join(sorted(order.skills - depots - {ON_DUTY}))
-            detail = f"No vehicle on duty has all of these skills: {skills}. Add one that does."
-            return Explanation(plan_pb2.REASON_MISSING_SKILLS, detail)
-        largest, names = self._largest(order.skills, order.vehicle), self._fleet_problem.dimensions
+        reason, deed, advice = _WORDS.get(obstacle.rule, _WORDS[rules.CAPACITY])
+        order, name = self._ledger.parsed(entry), self._part.vehicles[obstacle.vehicle].id
+        is_bound = self._part.problem.orders[number].vehicle != ANY_VEHICLE
+        time = max(self._ledger.now + obstacle.time, order.ready)
+        subject = "No vehicle on duty can"
+        if is_bound:
+            tie = "bound to" if number in self._if_freed else "aboard"
+            subject = f"It is {tie} {{name}}, which cannot"
+        elif obstacle.rule > rules.CAPACITY:
+            subject = "No vehicle that could carry it can"
+        is_off_duty = not self._part.problem.vehicles[obstacle.vehicle].on_duty
+        if is_off_duty and obstacle.rule == rules.MAX_TRIPS:
+            advice = "Make {name} available, or transfer the order"
+        detail = f"{subject} {deed}. {advice}.".format(
+            name=name,
+            one=name if is_bound else "a vehicle",
+            depot=depot_needed(entry, order) or "the default depot",
+            skills=", ".join(sorted(order.skills)),
+            excess=self._excess(number) if reason == plan_pb2.REASON_EXCEEDS_CAPACITY else "",
+            there="at its origin" if obstacle.stop != number else "at its place",
+            time=self._clock(time) if "{time}" in deed else "",
+        )
+        if self._if_freed.get(number, obstacle).rule > obstacle.rule:
+            detail += " Or free the order for another vehicle, by clearing its vehicle_id."
+        return Explanation(reason, detail)
+
+    def _excess(self, number: int) -> str:
+        order = self._part.problem.orders[number]
+        if (needs := (order.skills, order.vehicle, order.depot)) not in self._largest:
+            capacities = self._capacity[self._evaluator.qualified(number)]
+            self._largest[needs] = capacities.max(axis=0).tolist()
+        needed = map(max, order.delivery, order.pickup or order.delivery)
+        amounts = zip(self._part.dimensions, needed, self._largest[needs], strict=True)
         excesses = [
-            f"{need:g} {name} where the most is {room:g}"
-            for name, need, room in zip(names, _needed(order), largest, strict=True)
-            if need > room
+            f"{n:g} {name} where the most is {most:g}" for name, n, most in amounts if n > most
         ]
-        cause = (
-            f"It needs {' and '.join(excesses)}"
-            if excesses
-            else "No one vehicle has room for it in every dimension"
-        )
-        return Explanation(
-            plan_pb2.REASON_EXCEEDS_CAPACITY, f"{cause}. Split it, or add a larger vehicle."
-        )
+        return f"it needs {' and '.join(excesses or ['more room in some dimension'])}"
 
-    def _largest(self, skills: frozenset[str], vehicle: int) -> list[float]:
-        if (skills, vehicle) not in self._largest_for:
-            capacities = self._capacity[self._qualified(skills, vehicle)]
-            self._largest_for[skills, vehicle] = capacities.max(axis=0).tolist()
-        return self._largest_for[skills, vehicle]
-
-    def _late(self, first_arrival: float, first_return: float) -> Explanation:
-        if first_arrival == inf:
-            return _NO_TRIP_LEFT
-        if first_return == inf:
-            detail = (
-                f"No vehicle can be there before {self._clock(first_arrival)}, "
-                "which is after its last time window. Give it a later one."
-            )
-            return Explanation(plan_pb2.REASON_MISSES_TIME_WINDOW, detail)
-        detail = (
-            f"No vehicle could serve it and be home before {self._clock(first_return)}, "
-            "which is past its legal overtime. Extend a shift, or raise max_overtime."
-        )
-        return Explanation(plan_pb2.REASON_EXCEEDS_SHIFT, detail)
-
-    def _clock(self, seconds_from_now: float) -> str:
-        seconds = min(self._ledger.now + seconds_from_now, LAST_NAMEABLE_SECONDS)
+    def _clock(self, time: float) -> str:
         zone = fleet_settings.time_zone(self._ledger.fleet)
-        return f"{datetime.fromtimestamp(seconds, zone):%H:%M}"
-
-
-def _needed(order: colony.Order) -> tuple[float, ...]:
-    return tuple(map(max, order.delivery, order.pickup)) if order.pickup else order.delivery
-
-
-def _service_starts(orders: Sequence[colony.Order], arrival: Floats) -> Floats:
-    """Infinite where the last time window has closed, and the lateness allowed has passed."""
-    start = np.full(arrival.shape, inf)
-    for turn in range(max(1, *(len(order.windows) for order in orders))):
-        windows = [o.windows[turn % len(o.windows)] if o.windows else (-inf, inf) for o in orders]
-        opens, closes = np.array(windows).T[:, :, None]
-        closes += np.array([order.max_lateness for order in orders])[:, None] + 2 * TOLERANCE
-        start = np.minimum(start, np.where(arrival <= closes, np.maximum(arrival, opens), inf))
-    return start
+        return f"{datetime.fromtimestamp(min(time, LAST_NAMEABLE_SECONDS), zone):%H:%M}"

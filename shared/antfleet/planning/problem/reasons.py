@@ -6,16 +6,23 @@ from typing import NamedTuple
 
 from antfleet.model import fleet_settings, order_rules, sites
 from antfleet.model.coordinates import Pair, pair_of
-from antfleet.model.further_rules import rules_of_order
-from antfleet.planning.problem.rules import depot_needed
+from antfleet.model.local_time import DAY_SECONDS
+from antfleet.model.order_rules import ParsedOrder
+from antfleet.model.paper_preset import lacking_for_order
 from antfleet.planning.state import cargo
-from antfleet.planning.state.calendar import WorkingDay, shift_of
-from antfleet.planning.state.ledger import Ledger, is_broken_down, is_uncollected, takes_new_work
+from antfleet.planning.state.calendar import WorkingDay, shift_at, shift_of
+from antfleet.planning.state.ledger import (
+    Ledger,
+    depot_needed,
+    is_broken_down,
+    is_uncollected,
+    takes_new_work,
+)
 from antfleet.travel.area import is_within
 from antfleet.travel.geometry import straight_meters
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1 import plan_pb2
-from antfleet.v1.fleet_pb2 import PRESET_PAPER
+from antfleet.v1.fleet_pb2 import Vehicle
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.state_pb2 import OrderState
 
@@ -31,6 +38,10 @@ NO_ROOM = Explanation(
     "Raise its priority, add a vehicle or allow more overtime.",
 )
 LATER_DAY = Explanation(plan_pb2.REASON_LATER_DAY, "It is due on a later day, and is planned then.")
+NO_SHIFT = Explanation(
+    plan_pb2.REASON_EXCEEDS_SHIFT,
+    "No shift covers a time window of it or its origin, once it is ready. Give it one in a shift.",
+)
 UNREACHABLE = Explanation(
     plan_pb2.REASON_UNREACHABLE, "No road joins it to the depot. Move its location onto a road."
 )
@@ -66,18 +77,21 @@ def why_not_today(
             "or to the depot with POST /transfers, or make the vehicle available again."
         )
         return Explanation(plan_pb2.REASON_STRANDED, detail)
-    is_plain = not order.has_further_rules and ledger.has_one_depot
-    if not is_plain and (explanation := _why_not_in_this_fleet(ledger, entry)):
+    if explanation := _why_not_in_this_fleet(ledger, entry, order):
         return explanation
     if travel.unreachable and not all(map(travel.reaches, _places_to_visit(entry))):
         return UNREACHABLE
+    is_to_collect = order.has_origin and not entry.collected
+    at_origin = order_rules.time_windows(entry.order.origin) if is_to_collect else []
     opens = max(order.ready, _next_opening(order.windows, ledger.now))
-    if order.has_origin and not entry.collected:
-        opens = max(opens, _next_opening(order_rules.time_windows(entry.order.origin), ledger.now))
-    if opens >= day.legal_end:
-        return LATER_DAY
+    if (opens := max(opens, _next_opening(at_origin, ledger.now))) >= day.legal_end:
+        is_covered = _meets_a_shift(ledger, at_origin, max(order.ready, ledger.now))
+        is_covered &= _meets_a_shift(ledger, order.windows, opens)
+        return LATER_DAY if is_covered else NO_SHIFT
     if entry.known_seconds >= day.cutoff and not _is_aboard(ledger, entry):
         detail = f"It came after the cut-off at {ledger.fleet.cutoff}, and goes to the next day."
+        if order.deadline < day.legal_end:
+            detail += " Its last time window closes before then, so give it a later one."
         return Explanation(plan_pb2.REASON_AFTER_CUTOFF, detail)
     if order.vehicle_id and not _is_aboard(ledger, entry):
         bound = ledger.vehicles.get(order.vehicle_id)
@@ -92,6 +106,16 @@ def why_not_today(
     return None
 
 
+def _meets_a_shift(ledger: Ledger, windows: Sequence[tuple[float, float]], opens: float) -> bool:
+    """Whether the time windows, from that time on, leave any time in a vehicle's hours."""
+    spans = [(max(start, opens), end) for start, end in windows if end >= opens]
+    return not windows or any(
+        end - start >= DAY_SECONDS or shift_at(ledger.fleet, hours, start).start <= end
+        for start, end in spans
+        for hours in ledger.working_hours or [Vehicle()]
+    )
+
+
 def _next_opening(windows: Sequence[tuple[float, float]], now: float) -> float:
     return min([start for start, end in windows if end >= now], default=-inf) if windows else -inf
 
@@ -101,18 +125,18 @@ def _is_aboard(ledger: Ledger, entry: OrderState) -> bool:
     return bool(vehicle and cargo.carries(vehicle, entry.order.id))
 
 
-def _why_not_in_this_fleet(ledger: Ledger, entry: OrderState) -> Explanation | None:
-    fleet, depot_id = ledger.fleet, depot_needed(entry)
-    if fleet.search.preset == PRESET_PAPER and (lacking := rules_of_order(entry.order)):
+def _why_not_in_this_fleet(
+    ledger: Ledger, entry: OrderState, order: ParsedOrder
+) -> Explanation | None:
+    if ledger.is_paper and (lacking := lacking_for_order(entry.order)):
         detail = f'The preset "paper" lacks these rules: {", ".join(lacking)}. Use the default one.'
         return Explanation(plan_pb2.REASON_NO_VEHICLE, detail)
-    needs_no_depot = is_uncollected(entry) or _is_aboard(ledger, entry)
-    if needs_no_depot or (depot_id is None and fleet.HasField("depot")):
+    depot_id, depots = depot_needed(entry, order), ledger.depot_ids
+    has_its_depot = bool(depots) if depot_id is None else depot_id in depots
+    if has_its_depot or _is_aboard(ledger, entry) or (depot_id is None and is_uncollected(entry)):
         return None
-    if not (depots := sites.depots_of(fleet)):
-        detail = "The fleet has no depot. Give the order an origin, or transfer it to a vehicle."
-        return Explanation(plan_pb2.REASON_UNKNOWN_DEPOT, detail)
-    if depot_id is not None and depot_id not in depots:
+    if depots or is_uncollected(entry):
         detail = f'The fleet has no depot "{depot_id}". Add it to depots, or change depot_id.'
-        return Explanation(plan_pb2.REASON_UNKNOWN_DEPOT, detail)
-    return None
+    else:
+        detail = "The fleet has no depot. Give the order an origin, or transfer it to a vehicle."
+    return Explanation(plan_pb2.REASON_UNKNOWN_DEPOT, detail)

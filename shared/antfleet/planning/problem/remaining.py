@@ -1,32 +1,27 @@
 """What is left of the day: which orders and vehicles take part, and why other orders do not."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import compress
 
 from antfleet.model import limits, sites
 from antfleet.model.coordinates import Pair, pair_of
 from antfleet.model.dimensions import limited_dimensions
-from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
+from antfleet.planning.problem.fleet_problem import FleetProblem, Working, build_problem
 from antfleet.planning.problem.lateness import excuse_lateness
-from antfleet.planning.problem.obstacles import Obstacles
+from antfleet.planning.problem.obstacles import no_room_for, obstacles_to
 from antfleet.planning.problem.reasons import (
-    NO_ROOM,
     Explanation,
     out_of_area,
     why_not_today,
 )
-from antfleet.planning.problem.rule_reasons import why_unserved_under_rules
-from antfleet.planning.problem.rules import needs_rules, with_rules
-from antfleet.planning.state.calendar import Shift, WorkingDay
+from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger, is_broken_down, takes_new_work
 from antfleet.planning.state.rollover import roll_vehicle
 from antfleet.travel.area import lie_outside
 from antfleet.travel.travel_times import TravelTimes
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import REASON_EXCEEDS_CAPACITY, STATUS_DISPATCHED, STATUS_PLANNED
-from antfleet.v1.state_pb2 import OrderState, VehicleState
-
-Working = Sequence[tuple[VehicleState, Shift]]
+from antfleet.v1.state_pb2 import OrderState
 
 TOO_MANY_DIMENSIONS = Explanation(
     REASON_EXCEEDS_CAPACITY,
@@ -118,22 +113,6 @@ def dimensions_in_use(
     return sorted(names[name] for name in used), left_out
 
 
-def problem_of(
-    ledger: Ledger,
-    day: WorkingDay,
-    travel: TravelTimes,
-    entries: Sequence[OrderState],
-    working: Working,
-    dimensions: Sequence[str],
-    *,
-    under_rules: bool,
-) -> FleetProblem:
-    fleet_problem = build_problem(ledger, day, travel, entries, working, dimensions)
-    if under_rules:
-        fleet_problem = with_rules(ledger, travel, fleet_problem, [shift for _, shift in working])
-    return excuse_lateness(ledger, fleet_problem)
-
-
 def remaining_problem(
     ledger: Ledger, day: WorkingDay, travel: TravelTimes, far: Mapping[str, Explanation]
 ) -> tuple[FleetProblem, dict[str, Explanation]]:
@@ -144,30 +123,19 @@ def remaining_problem(
     if left_out:
         entries = [entry for entry in entries if entry.order.id not in left_out]
         explanations |= dict.fromkeys(left_out, TOO_MANY_DIMENSIONS)
-    under_rules = needs_rules(ledger, entries)
-    fleet_problem = problem_of(
-        ledger, day, travel, entries, working, dimensions, under_rules=under_rules
-    )
+    fleet_problem = build_problem(ledger, day, travel, entries, working, dimensions)
+    fleet_problem = excuse_lateness(ledger, fleet_problem)
 
     # What cannot be served would only distract the ants. What was planned before most likely can.
     doubtful = [index for index, entry in enumerate(entries) if entry.status != STATUS_PLANNED]
-    impossible = Obstacles(ledger, fleet_problem).of(doubtful) if doubtful else {}
+    impossible = obstacles_to(ledger, fleet_problem, doubtful)
     explanations |= {fleet_problem.names[index]: why for index, why in impossible.items()}
-    return fleet_problem.without(set(impossible)) if impossible else fleet_problem, explanations
+    return fleet_problem.without(impossible) if impossible else fleet_problem, explanations
 
 
 def why_unserved(
     ledger: Ledger, fleet_problem: FleetProblem, unserved: Collection[int]
 ) -> dict[str, Explanation]:
-    """NO_ROOM itself marks an order that could be served alone. Origins are left out."""
-    if not unserved:
-        return {}
-    orders, obstacles = (
-        sorted({*unserved} - fleet_problem.origins),
-        Obstacles(ledger, fleet_problem),
-    )
-    found = dict.fromkeys(orders, NO_ROOM) | obstacles.of(orders)
-    if fleet_problem.is_under_rules:
-        doubtful = [order for order in orders if found[order] is NO_ROOM]
-        found |= why_unserved_under_rules(fleet_problem, obstacles, doubtful)
-    return {fleet_problem.names[index]: explanation for index, explanation in found.items()}
+    orders = sorted({*unserved} - fleet_problem.origins)
+    found = obstacles_to(ledger, fleet_problem, orders)
+    return {fleet_problem.names[i]: found.get(i) or no_room_for(fleet_problem, i) for i in orders}

@@ -120,6 +120,7 @@ def _part(problem: Problem, vehicles: Sequence[int], stops: Sequence[int]) -> Pr
             vehicle=numbers.get(order.vehicle, len(vehicles)),
             announced_vehicle=ANY_VEHICLE,
             leave_by=inf,
+            wait_cost=0.0,
         )
         for order in part.orders
     ]

@@ -3,27 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from math import inf
 
 from antfleet.colony import Budget, Leg, Settings, Tour, solve
+from antfleet.colony.kernel.timetable import EARLY
 from antfleet.colony.problem import DEPOT
-from antfleet.colony.timetable import TourTimer, timetable
+from antfleet.colony.timetable import Evaluator
 from antfleet.model.times import timestamp
 from antfleet.planning.events.progress import advance
-from antfleet.planning.problem.fleet_problem import FleetProblem
-from antfleet.planning.problem.reasons import NO_ROOM, Explanation
+from antfleet.planning.problem.fleet_problem import FleetProblem, build_problem
+from antfleet.planning.problem.lateness import excuse_lateness
+from antfleet.planning.problem.obstacles import no_room_for, obstacles_to
+from antfleet.planning.problem.reasons import Explanation
 from antfleet.planning.problem.remaining import (
     TOO_MANY_DIMENSIONS,
     dimensions_in_use,
     outside_the_area,
     places_of_vehicles,
-    problem_of,
     todays_orders,
-    why_unserved,
     working_vehicles,
 )
 from antfleet.planning.problem.room import Changes, promised_tours, room_for_each
-from antfleet.planning.problem.rules import needs_rules
 from antfleet.planning.state.calendar import WorkingDay
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.roads import Roads
@@ -45,17 +44,14 @@ class PlannedDay:
         self.day, self._ledger = day, ledger
         far, places = outside_the_area(ledger, ledger.open_orders())
         self._travel = TravelTimes(ledger.fleet, [*places, *places_of_vehicles(ledger)], roads)
-        for vehicle in ledger.vehicles.values():
-            advance(ledger, vehicle, self._travel)
+        advance(ledger, self._travel)
         self._working = working_vehicles(ledger, day)
         self._entries = todays_orders(ledger, day, self._travel, far, ledger.open_orders())[0]
         if ledger.last_plan_time is not None:
             # What the last plan could not serve holds no room.
             self._entries = [e for e in self._entries if e.status != STATUS_UNASSIGNED]
-        self._is_under_rules = needs_rules(ledger, self._entries)
-        self._plans: dict[tuple[object, ...], tuple[FleetProblem, Sequence[Tour]]] = {}
-        dimensions = dimensions_in_use(ledger, self._working, self._entries)[0]
-        self._plan(dimensions, under_rules=self._is_under_rules)
+        self._plans: dict[tuple[str, ...], tuple[FleetProblem, Sequence[Tour]]] = {}
+        self._plan(dimensions_in_use(ledger, self._working, self._entries)[0])
 
     def quote(self, entries: Sequence[OrderState], share: float) -> list[QuotedSlot]:
         """`share` is these slots' part of the whole quote, and so of its ants."""
@@ -70,13 +66,14 @@ class PlannedDay:
         noes |= dict.fromkeys(left_out, TOO_MANY_DIMENSIONS)
         yeses: dict[str, QuotedSlot] = {}
         if todays := [entry for entry in todays if entry.order.id not in noes]:
-            under_rules = self._is_under_rules or ledger.parsed(todays[0]).has_further_rules
-            asked = problem_of(
-                ledger, day, travel, todays, self._working, dimensions, under_rules=under_rules
-            )
-            noes |= why_unserved(ledger, asked, range(len(todays)))
-            if possible := [n for n in range(len(todays)) if noes[asked.names[n]] is NO_ROOM]:
-                known, promised = self._plan(dimensions, under_rules=under_rules)
+            asked = build_problem(ledger, day, travel, todays, self._working, dimensions)
+            impossible = obstacles_to(ledger, asked, range(len(todays)))
+            noes |= {
+                asked.names[n]: impossible.get(n) or no_room_for(asked, n)
+                for n in range(len(todays))
+            }
+            if possible := [n for n in range(len(todays)) if n not in impossible]:
+                known, promised = self._plan(dimensions)
                 orders = [len(known.entries) + number for number in possible]
                 both = known.joined(asked, travel)
                 rooms = zip(
@@ -90,16 +87,14 @@ class PlannedDay:
         ledger.forget_parsed(entries)
         return [yeses.get(entry.order.id) or _no(noes[entry.order.id]) for entry in entries]
 
-    def _plan(
-        self, dimensions: Sequence[str], *, under_rules: bool
-    ) -> tuple[FleetProblem, Sequence[Tour]]:
-        if (key := (under_rules, *dimensions)) not in self._plans:
+    def _plan(self, dimensions: Sequence[str]) -> tuple[FleetProblem, Sequence[Tour]]:
+        if (key := tuple(dimensions)) not in self._plans:
             if len(self._plans) > 1:
                 self._plans.popitem()
-            known = problem_of(
-                self._ledger, self.day, self._travel, self._entries, self._working, dimensions,
-                under_rules=under_rules,
-            )  # fmt: skip
+            known = build_problem(
+                self._ledger, self.day, self._travel, self._entries, self._working, key
+            )
+            known = excuse_lateness(self._ledger, known)
             self._plans[key] = known, self._tours(known)
         return self._plans[key]
 
@@ -141,11 +136,8 @@ def _timed(fleet_problem: FleetProblem, vehicle: int, *tours: Tour) -> list[list
         return [[] for _ in tours]
     part, numbers = alone.with_only(stops), {stop: number for number, stop in enumerate(stops)}
     renumbered = [[numbers.get(stop, DEPOT) for stop in tour] for tour in tours]
-    if fleet_problem.is_under_rules:
-        timer = TourTimer(part)
-        routes = [timer.time(0, tour, leave=-inf).legs for tour in renumbered]
-    else:
-        routes = [timetable(part, [tour])[0] for tour in renumbered]
+    evaluator = Evaluator(part)
+    routes = [evaluator.time([tour], EARLY)[0].legs for tour in renumbered]
     return [
         [leg._replace(to=stops[leg.to]) if leg.to >= 0 else leg for leg in legs] for legs in routes
     ]

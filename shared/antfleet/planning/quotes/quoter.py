@@ -10,7 +10,7 @@ from antfleet.planning.quotes.planned_day import PlannedDay
 from antfleet.planning.state.calendar import WorkingDay, working_day
 from antfleet.planning.state.ledger import Ledger
 from antfleet.travel.roads import Roads
-from antfleet.v1.fleet_pb2 import CLOCK_MANUAL, Vehicle
+from antfleet.v1.fleet_pb2 import CLOCK_MANUAL
 from antfleet.v1.order_pb2 import Order, TimeWindow
 from antfleet.v1.plan_pb2 import STATUS_UNASSIGNED
 from antfleet.v1.quote_pb2 import Quote, QuotedSlot
@@ -36,11 +36,7 @@ class Quoter:
             next_plan = max(next_plan, now) + WALL_CLOCK_SLACK_SECONDS
         ledger = Ledger(state, next_plan)
         self._known = as_of if is_manual else ledger.now
-        hours = (
-            Vehicle(shift=v.terms.shift, max_overtime=v.terms.max_overtime)
-            for v in ledger.on_duty.values()
-        )
-        self._hours = list({each.SerializeToString(): each for each in hours}.values())
+        self._hours = ledger.working_hours
         self._today = PlannedDay(ledger, self._day_at(ledger.now), roads)
         self._later: dict[date, PlannedDay] = {}
         self._next_date = self._day_at(self._today.day.legal_end).date

@@ -50,6 +50,11 @@ def shift_of(fleet: Fleet, vehicle: VehicleState, now: float) -> Shift:
     return shift
 
 
+def shift_at(fleet: Fleet, vehicle: Vehicle, time: float) -> Shift:
+    """The shift that is under way at that time, or else the next."""
+    return _shift_at(vehicle, fleet_settings.time_zone(fleet), time)
+
+
 def working_day(fleet: Fleet, vehicles: Collection[Vehicle], now: float) -> WorkingDay:
     zone = fleet_settings.time_zone(fleet)
     shifts = [_shift_at(vehicle, zone, now) for vehicle in vehicles or [Vehicle()]]

@@ -4,9 +4,10 @@ from collections.abc import Mapping, MutableMapping, Sequence
 from itertools import accumulate
 
 from antfleet.model.dimensions import folded_amounts, folded_capacity
-from antfleet.planning.state.ledger import Ledger, is_uncollected
+from antfleet.planning.state.ledger import Ledger, is_origin, is_uncollected
 from antfleet.v1.order_pb2 import Order
-from antfleet.v1.state_pb2 import OrderState, Trip, VehicleState
+from antfleet.v1.plan_pb2 import Stop
+from antfleet.v1.state_pb2 import Trip, VehicleState
 
 
 def add(amounts: MutableMapping[str, float], change: Mapping[str, float], sign: int = 1) -> None:
@@ -14,20 +15,19 @@ def add(amounts: MutableMapping[str, float], change: Mapping[str, float], sign: 
         amounts[dimension] = amounts.get(dimension, 0.0) + sign * amount
 
 
-def load_trip(ledger: Ledger, vehicle: VehicleState, entries: Sequence[OrderState]) -> None:
+def load_trip(ledger: Ledger, vehicle: VehicleState, stops: Sequence[Stop]) -> None:
     """Parcels are loaded by name. Bulk fills the truck, but for the room that pickups will need."""
-    trip = vehicle.trips.add()
-    # Goods that are yet to be collected count as picked up.
-    orders = [Order(pickup=e.order.delivery) if is_uncollected(e) else e.order for e in entries]
-    for order in orders:
-        add(trip.stock, order.delivery)
-        if order.id and ledger.is_parcel(order):
-            trip.parcel_ids.append(order.id)
-    if ledger.is_bulk:
-        amounts = [(folded_amounts(o.pickup), folded_amounts(o.delivery)) for o in orders]
-        for dimension, capacity in folded_capacity(vehicle.terms).items():
-            changes = (on.get(dimension, 0.0) - off.get(dimension, 0.0) for on, off in amounts)
-            trip.stock[dimension] = capacity - max(accumulate(changes, initial=0.0))
+    trip, changes = vehicle.trips.add(), []
+    for stop in (stop for stop in stops if stop.order_id):
+        order = (entry := ledger.orders[stop.order_id]).order
+        on, off = (order.delivery, {}) if is_origin(stop) else (order.pickup, order.delivery)
+        changes.append((folded_amounts(on), folded_amounts(off)))
+        if not is_origin(stop) and (not is_uncollected(entry) or carries(vehicle, order.id)):
+            add(trip.stock, order.delivery)
+            trip.parcel_ids.extend([order.id] if ledger.is_parcel(order) else [])
+    for dimension, capacity in folded_capacity(vehicle.terms).items() if ledger.is_bulk else ():
+        steps = (on.get(dimension, 0.0) - off.get(dimension, 0.0) for on, off in changes)
+        trip.stock[dimension] = capacity - max(accumulate(steps, initial=0.0))
 
 
 def take_on(trip: Trip, order: Order) -> None:

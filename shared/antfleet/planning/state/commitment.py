@@ -68,9 +68,7 @@ def _begin_trip(ledger: Ledger, vehicle: VehicleState, stops: Sequence[Stop], fi
         vehicle.trips.add()
         return
     vehicle.trips_that_day += 1
-    to_load = takewhile(lambda stop: not is_depot(stop), stops)
-    entries = [ledger.orders[stop.order_id] for stop in to_load if stop.kind == STOP_KIND_ORDER]
-    cargo.load_trip(ledger, vehicle, entries)
+    cargo.load_trip(ledger, vehicle, [*takewhile(lambda stop: not is_depot(stop), stops)])
 
 
 def work_in(vehicle: VehicleState, shift: Shift) -> None:

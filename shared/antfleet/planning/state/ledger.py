@@ -9,10 +9,12 @@ from antfleet.model.times import seconds_of, timestamp
 from antfleet.v1.event_pb2 import Rejection
 from antfleet.v1.fleet_pb2 import (
     GOODS_BULK,
+    PRESET_PAPER,
     PROGRESS_ASSUMED,
     VEHICLE_STATUS_BROKEN_DOWN,
     VEHICLE_STATUS_OFF_DUTY,
     Fleet,
+    Vehicle,
 )
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.order_pb2 import Order, Origin
@@ -41,7 +43,10 @@ class RefusedError(Exception):
 
 
 class Ledger:
-    """Works on a copy of the state, whose `plan` stays the last one until the new is written."""
+    """Works on a copy of the state, whose `plan` stays the last one until the new is written.
+
+    Use its cached properties only once the window's events have been applied.
+    """
 
     def __init__(
         self,
@@ -88,12 +93,23 @@ class Ledger:
 
     @cached_property
     def on_duty(self) -> dict[str, VehicleState]:
-        """The vehicles that take new work. Use it only once the events have been applied."""
+        """The vehicles that take new work."""
         return {name: each for name, each in self.vehicles.items() if takes_new_work(each)}
 
     @cached_property
-    def has_one_depot(self) -> bool:
-        return self.fleet.HasField("depot") and not self.fleet.depots
+    def depot_ids(self) -> set[str]:
+        return set(sites.depots_of(self.fleet))
+
+    @cached_property
+    def is_paper(self) -> bool:
+        return self.fleet.search.preset == PRESET_PAPER
+
+    @cached_property
+    def working_hours(self) -> list[Vehicle]:
+        """One vehicle for each distinct shift and overtime among those on duty."""
+        terms = (each.terms for each in self.on_duty.values())
+        hours = (Vehicle(shift=each.shift, max_overtime=each.max_overtime) for each in terms)
+        return list({each.SerializeToString(): each for each in hours}.values())
 
     @property
     def next_plan_time(self) -> float:
@@ -109,6 +125,11 @@ class Ledger:
 
     def is_parcel(self, order: Order) -> bool:
         return order.HasField("origin") if self.is_bulk else order_rules.is_delivery(order)
+
+    def is_from_depot(self, entry: OrderState) -> bool:
+        """Whether it is a parcel that is loaded there, and so cannot join a trip that has left."""
+        order = self.parsed(entry)
+        return order.is_delivery and not (order.has_origin or self.is_bulk)
 
     def open_orders(self) -> Iterator[OrderState]:
         return (entry for entry in self.orders.values() if entry.status not in FINISHED)
@@ -191,6 +212,11 @@ def is_break(stop: Stop) -> bool:
 
 def is_uncollected(entry: OrderState) -> bool:
     return entry.order.HasField("origin") and not entry.collected
+
+
+def depot_needed(entry: OrderState, order: ParsedOrder) -> str | None:
+    """Returns the id of the depot that has the order's goods, or None if any has."""
+    return entry.left_at_depot_id if entry.HasField("left_at_depot_id") else order.depot_id or None
 
 
 def is_broken_down(vehicle: VehicleState) -> bool:
