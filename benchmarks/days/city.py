@@ -22,7 +22,7 @@ from antfleet.simulation.replay import InProcess, live_through
 from antfleet.v1 import fleet_pb2
 from antfleet.v1.location_pb2 import Location
 from antfleet.v1.plan_pb2 import STOP_KIND_DEPOT, STOP_KIND_ORDER
-from benchmarks.days.bench import SEEDS, Bench
+from benchmarks.days.bench import Bench
 from benchmarks.days.runs import SECONDS
 from benchmarks.report import print_table
 
@@ -37,6 +37,7 @@ DISPATCHES = ("hold", "immediate")
 USUAL_VANS = 6
 SETTINGS = [*product((8, USUAL_VANS, 4), DISPATCHES), (USUAL_VANS, "hold, unlimited")]
 JILIN_VANS = 40
+JILIN_SEEDS = range(1, 11)
 JILIN_CITY_KM = 30
 JILIN_WINDOWS = 72
 
@@ -68,8 +69,8 @@ def pickups(bench: Bench) -> None:
 
 def jilin(bench: Bench) -> None:
     for area, radius in (("whole", None), (f"within {JILIN_CITY_KM} km", JILIN_CITY_KM)):
-        days: Days = [partial(jilin_day, bench.data, seed, radius) for seed in SEEDS]
-        title = f"The Jilin day, {area}, with three seeds"
+        days: Days = [partial(jilin_day, bench.data, seed, radius) for seed in JILIN_SEEDS]
+        title = f"The Jilin day, {area}, summed over ten seeds"
         _compare(bench, title, product([JILIN_VANS], DISPATCHES), days)
 
 
